@@ -1,0 +1,46 @@
+# The front door. premake5.lua describes the build, and this fetches, generates and runs around it.
+
+CONFIG ?= release
+JOBS ?= $(shell nproc)
+BUILD := $(if $(filter sanitize,$(CONFIG)),build/sanitize,build)
+SOURCES := $(sort $(wildcard engine/*/*.c tests/*/*.c))
+PREMAKE = $(if $(shell command -v premake5),premake5,premake4 --file=premake5.lua)
+COMPILE = $(MAKE) --no-print-directory -j$(JOBS) -C build/make config=$(CONFIG)
+
+.PHONY: all run test lint format pictures clean generate
+.NOTPARALLEL:
+
+all: generate
+	@$(COMPILE) program module
+
+run: all
+	@build/sinew run tools/first_run.lua
+
+test: all
+	@tools/packages.sh test
+	@$(COMPILE) unit_tests
+	@tests/run.sh $(BUILD)
+
+lint: all
+	@tools/packages.sh lint
+	@tools/lint.sh
+
+format:
+	@tools/packages.sh lint
+	@clang-format -i $(SOURCES) $(wildcard engine/*/*.h engine/include/*/*.h tests/*/*.h)
+
+pictures: all
+	@tools/pictures.sh
+
+clean:
+	rm -rf build
+
+# The makefiles are made again whenever premake, its script or the list of sources changes.
+generate:
+	@tools/packages.sh build
+	@test -f build/glad/src/gl.c || \
+	  glad --quiet --api gl:core=3.3 --extensions '' --reproducible --out-path build/glad c
+	@stamp=$$(echo $(PREMAKE) $(SOURCES) | cat - premake5.lua | cksum); \
+	if [ "$$stamp" != "$$(cat build/make/stamp 2>/dev/null)" ]; then \
+	  rm -rf build/make && $(PREMAKE) gmake >/dev/null && echo "$$stamp" >build/make/stamp; \
+	fi

@@ -1,0 +1,136 @@
+-- The controls that the mannequin's clips are authored with. Angles are degrees, as animators think of them.
+local core = require "sinew.core"
+local skeleton = require "sinew.assets.mannequin.skeleton"
+
+local vec3, quat, rad = core.vec3, core.quat, math.rad
+local rig = {}
+
+local rest = skeleton:rest_pose()
+local THIGH = rest:position("LeftUpLeg"):distance(rest:position "LeftLeg")
+local SHIN = rest:position("LeftLeg"):distance(rest:position "LeftFoot")
+local ANKLE = vec3(0, rest:position("LeftFoot").y, 0)
+local BALL = ANKLE + rest:local_position "LeftToeBase"
+local HEEL = vec3(0, 0, -0.052)
+
+rig.ANKLE_HEIGHT = ANKLE.y
+rig.SIDES = { { name = "Left", sign = 1 }, { name = "Right", sign = -1 } }
+
+---@param yaw number to the left
+---@param lean number forward
+---@param roll number raising the left side
+---@return sinew.Quat
+function rig.turn(yaw, lean, roll)
+  return quat.from_euler(rad(yaw), rad(lean), rad(roll), "YXZ")
+end
+
+---The ankle of a foot that rocks without sliding: on its heel with the toes up, or on its ball.
+---@param place sinew.Vec3 on the ground, under the ankle of the flat foot
+---@param yaw number
+---@param pitch number toes up
+---@return sinew.Vec3
+function rig.rocked_ankle(place, yaw, pitch)
+  local pivot = pitch > 0 and HEEL or BALL
+  return place + rig.turn(yaw, 0, 0) * (pivot + rig.turn(0, -pitch, 0) * (ANKLE - pivot))
+end
+
+---@class mannequin.Foot
+---@field ankle sinew.Vec3
+---@field yaw number
+---@field pitch number toes up
+---@field toes number bent up, against the foot
+
+---@class mannequin.Arm
+---@field swing number forward of hanging
+---@field spread number out from the body
+---@field elbow number
+---@field inward number the turn of the forearm across the body
+---@field shrug? number
+
+---@class mannequin.Controls
+---@field hips sinew.Vec3 from their place at rest
+---@field pelvis sinew.Quat in the world, as are chest and head
+---@field chest sinew.Quat
+---@field head sinew.Quat
+---@field feet mannequin.Foot[] left, then right
+---@field arms mannequin.Arm[]
+
+---@param pose sinew.Pose
+---@param side string
+---@param foot mannequin.Foot
+local function pose_leg(pose, side, foot)
+  local reach = foot.ankle - pose:position(side .. "UpLeg")
+  local length = math.min(reach:length(), 0.9995 * (THIGH + SHIN))
+  local down = reach:normalized()
+  local hinge = rig.turn(foot.yaw * 0.6, 0, 0) * vec3(1, 0, 0)
+  hinge = (hinge - down * hinge:dot(down)):normalized()
+  local at_hip = math.acos((THIGH ^ 2 + length ^ 2 - SHIN ^ 2) / (2 * THIGH * length))
+  local at_knee = math.pi - math.acos((THIGH ^ 2 + SHIN ^ 2 - length ^ 2) / (2 * THIGH * SHIN))
+  pose:set_rotation(side .. "UpLeg", quat.look(down:cross(hinge), -down) * quat.from_euler(0, -at_hip, 0))
+  pose:set_local_rotation(side .. "Leg", quat.from_euler(0, at_knee, 0))
+  pose:set_rotation(side .. "Foot", rig.turn(foot.yaw, -foot.pitch, 0))
+  pose:set_local_rotation(side .. "ToeBase", rig.turn(0, -foot.toes, 0))
+end
+
+---@param pose sinew.Pose
+---@param side table
+---@param arm mannequin.Arm
+---@param chest sinew.Quat
+local function pose_arm(pose, side, arm, chest)
+  local name, sign = side.name, side.sign
+  pose:set_local_rotation(name .. "Shoulder", rig.turn(-sign * 0.12 * arm.swing, 0, sign * ((arm.shrug or 0) - 5)))
+  local hanging = rig.turn(0, -arm.swing, sign * (arm.spread - 90)) * rig.turn(0, arm.inward, 0)
+  pose:set_rotation(name .. "Arm", chest * hanging)
+  pose:set_local_rotation(name .. "ForeArm", rig.turn(-sign * arm.elbow, 0, 0))
+  pose:set_local_rotation(name .. "Hand", rig.turn(-sign * 0.1 * arm.swing, 0, -sign * 6))
+end
+
+---@param controls mannequin.Controls
+---@return sinew.Pose
+function rig.pose(controls)
+  local pose, pelvis, chest = skeleton:rest_pose(), controls.pelvis, controls.chest
+  pose:set_local_position("Hips", rest:position "Hips" + controls.hips)
+  pose:set_local_rotation("Hips", pelvis)
+  pose:set_rotation("Spine", pelvis:slerp(chest, 0.35))
+  pose:set_rotation("Spine1", pelvis:slerp(chest, 0.7))
+  pose:set_rotation("Spine2", chest)
+  pose:set_rotation("Neck", chest:slerp(controls.head, 0.45) * rig.turn(0, 5, 0))
+  pose:set_rotation("Head", controls.head)
+  for index, side in ipairs(rig.SIDES) do
+    pose_leg(pose, side.name, controls.feet[index])
+    pose_arm(pose, side, controls.arms[index], chest)
+  end
+  return pose
+end
+
+---@param name string
+---@param duration number
+---@param rate number
+---@param controls_at fun(time: number): mannequin.Controls
+---@return sinew.Clip
+function rig.bake(name, duration, rate, controls_at)
+  local poses, spans = {}, math.floor(duration * rate + 0.5)
+  for frame = 0, spans do
+    poses[frame + 1] = rig.pose(controls_at(duration * frame / spans))
+  end
+  return core.bake { name = name, poses = poses, rate = spans / duration }
+end
+
+---Standing at ease, which the idle moves about and other clips start from.
+---@return mannequin.Controls
+function rig.standing()
+  local controls = {
+    hips = vec3(0, -0.007, 0.012),
+    pelvis = rig.turn(0, 2, 0),
+    chest = rig.turn(0, 0, 0),
+    head = rig.turn(0, 0, 0),
+    feet = {},
+    arms = {},
+  }
+  for index, side in ipairs(rig.SIDES) do
+    controls.feet[index] = { ankle = vec3(0.108 * side.sign, ANKLE.y, 0), yaw = 8 * side.sign, pitch = 0, toes = 0 }
+    controls.arms[index] = { swing = -3, spread = 9, elbow = 17, inward = 14 }
+  end
+  return controls
+end
+
+return rig

@@ -1,0 +1,32 @@
+// The sky, and an endless ground at y = 0 with a line every metre.
+
+in vec3 ray;
+
+out vec4 result;
+
+const vec3 GROUND = vec3(0.33, 0.36, 0.40);
+
+// The share of the pixel that lines `width` metres wide and `spacing` apart cover.
+float grid(vec2 at, vec2 pixel, float spacing, float width) {
+  vec2 gap = abs(fract(at / spacing + 0.5) - 0.5) * spacing, drawn = max(pixel, width);
+  vec2 cover = clamp((drawn / 2.0 - gap) / pixel + 0.5, 0.0, 1.0) * width / drawn;
+  cover = mix(cover, vec2(width / spacing), clamp(pixel / spacing * 2.0 - 0.5, 0.0, 1.0));
+  return max(cover.x, cover.y);
+}
+
+void main() {
+  vec3 direction = normalize(ray);
+  float metres = eye.y / max(-direction.y, 1e-5);
+  vec3 point = eye.xyz + direction * metres;
+  vec2 pixel = max(fwidth(direction.xz * metres), 1e-6);
+
+  vec3 ground = GROUND * (1.0 - 0.10 * grid(point.xz, pixel, 0.25, 0.006));
+  ground = mix(ground, vec3(0.56, 0.60, 0.65), 0.8 * grid(point.xz, pixel, 1.0, 0.014));
+  ground *= SKYLIGHT + SUNLIGHT * sun.y * sun_visibility(point, vec3(0.0));
+
+  bool hits = direction.y < -1e-5 && eye.y > 0.0;
+  vec3 sky = mix(HORIZON, ZENITH, smoothstep(0.0, 0.55, direction.y));
+  vec4 clip = view_projection * vec4(point, 1.0);
+  result = vec4(to_display(hits ? add_haze(ground, metres) : sky), 1.0);
+  gl_FragDepth = hits ? min(clip.z / clip.w * 0.5 + 0.5, 1.0) : 1.0;
+}

@@ -1,0 +1,68 @@
+/* The insides of skeletons, poses and clips, for the rest of the engine. */
+#ifndef SINEW_ANIM_DATA_H
+#define SINEW_ANIM_DATA_H
+
+#include "anim/block.h"
+#include "anim/root_track.h"
+#include "sinew/keyframes.h"
+
+struct sn_skeleton {
+  int references;
+  int joint_count, block_count;
+  sn_joint *joints;
+  char *names;      /* the storage behind the joints' names */
+  int *counterpart; /* the joint on the other side of the body; itself on the centre line */
+  int roles[SN_ROLE_COUNT];
+  sn_block *rest, *t_pose;
+  sn_transform *t_world; /* the T-pose in world space */
+  float height;
+};
+
+struct sn_pose {
+  sn_skeleton *skeleton;
+  sn_block *blocks;
+};
+
+struct sn_clip {
+  int references;
+  sn_skeleton *skeleton;
+  int frame_count;
+  double frame_time;
+  sn_block *frames; /* [frame][block] */
+  bool has_t_pose, is_loop;
+  sn_root_track root; /* starts after any leading T-pose */
+  sn_track *tracks;   /* the keys that the frames were baked from, if any */
+  sn_key *keys;       /* the storage behind the tracks */
+  int track_count;
+};
+
+/* Frames at rest, to be filled in and then passed to sn_clip_finish. */
+sn_clip *sn_clip_allocate(sn_skeleton *skeleton, double frame_count, double frame_time, sn_error *error);
+/* As above, with frames that span `duration` at about `rate` a second. */
+sn_clip *sn_clip_allocate_span(sn_skeleton *skeleton, double duration, double rate, sn_error *error);
+/* The frames `first` to `last` of a clip, likewise unfinished. */
+sn_clip *sn_clip_copy_frames(const sn_clip *clip, int first, int last, sn_error *error);
+/* Derives what a clip knows about itself from its frames. Releases the clip if it fails; passes NULL on. */
+sn_clip *sn_clip_finish(sn_clip *clip, sn_error *error);
+
+/* Views that borrow their blocks. */
+static inline sn_pose sn_clip_frame(const sn_clip *clip, int frame) {
+  return (sn_pose){clip->skeleton, clip->frames + (size_t)frame * (size_t)clip->skeleton->block_count};
+}
+static inline sn_pose sn_skeleton_rest(const sn_skeleton *skeleton) {
+  return (sn_pose){(sn_skeleton *)skeleton, skeleton->rest};
+}
+
+static inline int sn_clip_first_motion_frame(const sn_clip *clip) { return clip->has_t_pose ? 1 : 0; }
+static inline int sn_parent(const sn_skeleton *skeleton, int joint) { return skeleton->joints[joint].parent; }
+static inline vec3s sn_world_position(const sn_pose *pose, int joint) {
+  return sn_pose_to_world(pose, joint, v3_zero());
+}
+static inline vec3s sn_role_position(const sn_pose *pose, int role) {
+  return sn_world_position(pose, pose->skeleton->roles[role]);
+}
+
+/* Follows a clip's keys rather than its frames. */
+void sn_clip_sample_keys(const sn_clip *clip, double time, sn_pose *out);
+
+#endif

@@ -1,0 +1,24 @@
+/* The run-time form of a clip. synth/motion_build.c makes it. */
+#ifndef SINEW_ANIM_MOTION_H
+#define SINEW_ANIM_MOTION_H
+
+#include "anim/data.h"
+#include "sinew/animator.h"
+
+#include <stdint.h>
+
+/* A bit of a frame's flags, beside the contact bits of sinew/edit.h. */
+enum { SN_AIRBORNE = 16 };
+
+struct sn_motion {
+  int references;
+  sn_clip *frames; /* each relative to its facing frame */
+  sn_root_track root;
+  uint8_t *flags; /* a byte a frame */
+  double duration;
+  float speed;
+  int strides;         /* in the whole motion; 0 if it has no gait */
+  double stride_start; /* seconds at which the left foot first passes under the body */
+};
+
+#endif

@@ -1,0 +1,103 @@
+#include "anim/data.h"
+#include "core/fail.h"
+
+#define SMOOTHING_SECONDS 0.25 /* deviation of the Gaussian; long enough to hide the swing of each step */
+
+sn_frame_pair sn_frames_at(double time, double frame_time, int frame_count) {
+  double place = time / frame_time;
+  if (!(place > 0)) return (sn_frame_pair){0, 0, 0};
+  if (place >= frame_count - 1) return (sn_frame_pair){frame_count - 1, frame_count - 1, 0};
+  int first = (int)place;
+  return (sn_frame_pair){first, first + 1, (float)(place - first)};
+}
+
+/* A weighted straight-line fit around the frame. Unlike a mean, it does not bend a turn at the ends. */
+static float smoothed_yaw(const float *yaws, int count, int frame, double frame_time) {
+  double deviation = fmin(fmax(SMOOTHING_SECONDS / frame_time, 0.5), count);
+  int stride = (int)(deviation / 8) + 1, reach = (int)(3 * deviation / stride) * stride;
+  double weights = 0, sum_x = 0, sum_xx = 0, sum_y = 0, sum_xy = 0;
+  for (int x = -reach; x <= reach; x += stride) {
+    if (frame + x < 0 || frame + x >= count) continue;
+    double weight = exp(-0.5 * x * x / (deviation * deviation)), y = yaws[frame + x];
+    weights += weight;
+    sum_x += weight * x;
+    sum_xx += weight * x * x;
+    sum_y += weight * y;
+    sum_xy += weight * x * y;
+  }
+  double determinant = weights * sum_xx - sum_x * sum_x;
+  return (float)(determinant > 1e-9 ? (sum_y * sum_xx - sum_x * sum_xy) / determinant : sum_y / weights);
+}
+
+/* A loop that holds its course turns at a constant rate. If it travels nearly along one of the body's axes
+ * it is made to face exactly that way, so that a character goes where it is steered. */
+static bool fit_steady_yaw(sn_root_track *track, const float *yaws) {
+  int last = track->count - 1;
+  float turn = yaws[last] - yaws[0], start = 0;
+  for (int n = 0; n < last; n++) start += (yaws[n] - turn * (float)n / (float)last) / (float)last;
+  for (int n = 0; n < last; n++)
+    if (fabsf(yaws[n] - start - turn * (float)n / (float)last) > 30 * SN_DEGREES) return false;
+
+  float dx = track->frames[last].x - track->frames[0].x, dz = track->frames[last].z - track->frames[0].z;
+  float slip = remainderf(atan2f(dx, dz) - (start + turn / 2), SN_PI / 2);
+  if (hypotf(dx, dz) > 0.2 * last * track->frame_time && fabsf(slip) < 20 * SN_DEGREES) start += slip;
+  for (int n = 0; n <= last; n++) track->frames[n].yaw = start + turn * (float)n / (float)last;
+  return true;
+}
+
+static void fit_smooth_yaw(sn_root_track *track, const float *yaws, bool is_loop) {
+  int last = track->count - 1;
+  for (int n = 0; n <= last; n++)
+    track->frames[n].yaw = smoothed_yaw(yaws, track->count, n, track->frame_time);
+  if (!is_loop) return;
+  /* The ends of a loop must look alike from their facing frames. */
+  float gap = (yaws[last] - track->frames[last].yaw) - (yaws[0] - track->frames[0].yaw);
+  for (int n = 0; n <= last; n++) track->frames[n].yaw += gap * (float)n / (float)last;
+}
+
+bool sn_root_track_extract(sn_clip *clip, sn_error *error) {
+  int first = sn_clip_first_motion_frame(clip), count = clip->frame_count - first;
+  sn_root_track *track = &clip->root;
+  *track = (sn_root_track){sn_allocate((size_t)count, sizeof(sn_facing), error), count, clip->frame_time};
+  float *yaws = track->frames ? sn_allocate((size_t)count, sizeof *yaws, error) : NULL;
+  if (!yaws) return false;
+  for (int n = 0; n < count; n++) {
+    sn_pose frame = sn_clip_frame(clip, first + n);
+    track->frames[n] = sn_pose_facing(&frame);
+    yaws[n] = n ? yaws[n - 1] + sn_wrap_angle(track->frames[n].yaw - yaws[n - 1]) : track->frames[n].yaw;
+  }
+  if (!clip->is_loop || !fit_steady_yaw(track, yaws)) fit_smooth_yaw(track, yaws, clip->is_loop);
+  free(yaws);
+  return true;
+}
+
+sn_facing sn_root_track_at(const sn_root_track *track, double time) {
+  sn_frame_pair pair = sn_frames_at(time, track->frame_time, track->count);
+  return sn_facing_lerp(track->frames[pair.first], track->frames[pair.second], pair.t);
+}
+
+/* `step` taken a whole number of times, by squaring. */
+static sn_facing repeat(sn_facing step, double times) {
+  sn_facing total = {0, 0, 0};
+  if (times < 0) step = sn_facing_inverse(step);
+  for (long long left = (long long)fmin(fabs(times), 1e15); left > 0; left /= 2) {
+    if (left % 2) total = sn_facing_compose(total, step);
+    step = sn_facing_compose(step, step);
+  }
+  return total;
+}
+
+sn_facing sn_root_track_step(const sn_root_track *track, double from, double to, bool loop) {
+  double duration = (track->count - 1) * track->frame_time;
+  bool wraps = loop && duration > 0;
+  double from_cycle = wraps ? floor(from / duration) : 0, to_cycle = wraps ? floor(to / duration) : 0;
+  sn_facing start = sn_root_track_at(track, from - from_cycle * duration);
+  sn_facing end = sn_root_track_at(track, to - to_cycle * duration);
+  if (from_cycle == to_cycle) return sn_facing_relative(start, end);
+
+  sn_facing origin = track->frames[0];
+  sn_facing cycles =
+      repeat(sn_facing_relative(origin, track->frames[track->count - 1]), to_cycle - from_cycle);
+  return sn_facing_relative(sn_facing_relative(origin, start),
+                            sn_facing_compose(cycles, sn_facing_relative(origin, end)));
+}

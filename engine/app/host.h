@@ -1,0 +1,16 @@
+/* sinew.host: what the sinew program adds to the Lua module. */
+#ifndef SINEW_APP_HOST_H
+#define SINEW_APP_HOST_H
+
+#include "bind/bind.h"
+#include "gfx/draw_list.h"
+
+extern gfx_draw_list app_draw_list;
+
+int luaopen_sinew_host(lua_State *L);
+/* Adds the drawing functions to the module table on top of the stack. */
+void app_open_drawing(lua_State *L);
+/* After the Lua state has closed, since meshes free their buffers through the context. */
+void app_host_close(void);
+
+#endif

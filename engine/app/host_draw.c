@@ -1,0 +1,104 @@
+/* Adding to the draw list. Each function takes r, g, b, a and on_top first; sinew.draw is the friendly form.
+ */
+#include "app/host.h"
+
+enum { FIRST = 6 }; /* the first argument after the style */
+
+gfx_draw_list app_draw_list;
+static gfx_mark kept;
+
+static gfx_item styled(lua_State *L, gfx_kind kind) {
+  gfx_color color = {bind_float(L, 1, "color"), bind_float(L, 2, "color"), bind_float(L, 3, "color"),
+                     bind_float(L, 4, "color")};
+  return (gfx_item){.kind = kind, .color = color, .on_top = lua_toboolean(L, 5)};
+}
+
+static int finish(lua_State *L, bool added, const sn_error *error) {
+  if (!added) bind_raise(L, "%s", error->message);
+  return 0;
+}
+
+static int add(lua_State *L, const gfx_item *item) {
+  sn_error error;
+  return finish(L, gfx_draw_item(&app_draw_list, item, &error), &error);
+}
+
+static int between_points(lua_State *L, gfx_kind kind, const char *size_name) {
+  gfx_item item = styled(L, kind);
+  item.from = bind_vector(L, FIRST, "point");
+  item.to = bind_vector(L, FIRST + 1, "point");
+  item.size = (float)bind_at_least(L, FIRST + 2, size_name, 0);
+  return item.size > 0 ? add(L, &item) : 0;
+}
+
+static int line(lua_State *L) { return between_points(L, GFX_LINE, "width"); }
+static int capsule(lua_State *L) { return between_points(L, GFX_CAPSULE, "radius"); }
+
+static int box(lua_State *L) {
+  gfx_item item = styled(L, GFX_BOX);
+  versors rotation = lua_isnoneornil(L, FIRST + 2) ? q_identity() : bind_rotation(L, FIRST + 2, "rotation");
+  item.box = sn_affine_from_transform((sn_transform){rotation, bind_vector(L, FIRST, "center"),
+                                                     glms_vec3_abs(bind_vector(L, FIRST + 1, "size"))});
+  return add(L, &item);
+}
+
+static int mesh(lua_State *L) {
+  gfx_item item = styled(L, GFX_MESH);
+  item.mesh = bind_object(L, FIRST, "mesh", &bind_mesh);
+  sn_error error;
+  return finish(
+      L, gfx_draw_mesh(&app_draw_list, item, bind_pose_of(L, FIRST + 1, "pose", item.mesh->skeleton), &error),
+      &error);
+}
+
+static gfx_item on_screen(lua_State *L, gfx_kind kind) {
+  gfx_item item = styled(L, kind);
+  item.from = v3(bind_float(L, FIRST, "x"), bind_float(L, FIRST + 1, "y"), 0);
+  return item;
+}
+
+static int text(lua_State *L) {
+  gfx_item item = on_screen(L, GFX_TEXT);
+  item.size = (float)bind_at_least(L, FIRST + 2, "size", 1);
+  sn_error error;
+  return finish(L, gfx_draw_text(&app_draw_list, item, luaL_checkstring(L, FIRST + 3), &error), &error);
+}
+
+static int rectangle(lua_State *L) {
+  gfx_item item = on_screen(L, GFX_RECTANGLE);
+  item.to = v3(bind_float(L, FIRST + 2, "width"), bind_float(L, FIRST + 3, "height"), 0);
+  return add(L, &item);
+}
+
+static int clear(lua_State *L) {
+  (void)L;
+  kept = (gfx_mark){0};
+  gfx_draw_list_rewind(&app_draw_list, kept);
+  return 0;
+}
+
+static int keep(lua_State *L) {
+  (void)L;
+  kept = app_draw_list.used;
+  return 0;
+}
+
+static int rewind_to_kept(lua_State *L) {
+  (void)L;
+  gfx_draw_list_rewind(&app_draw_list, kept);
+  return 0;
+}
+
+void app_open_drawing(lua_State *L) {
+  static const luaL_Reg functions[] = {{"line", line},
+                                       {"capsule", capsule},
+                                       {"box", box},
+                                       {"mesh", mesh},
+                                       {"text", text},
+                                       {"rectangle", rectangle},
+                                       {"clear", clear},
+                                       {"keep", keep},
+                                       {"rewind", rewind_to_kept},
+                                       {0}};
+  luaL_setfuncs(L, functions, 0);
+}

@@ -1,0 +1,67 @@
+/* The sinew program: a Lua state with the engine in it, handed to scripts/cli/main.lua. */
+#include "app/host.h"
+
+#include <limits.h>
+#include <lualib.h>
+#include <stdio.h>
+#include <string.h>
+#include <unistd.h>
+
+/* The folder that holds scripts/ and assets/: above the program in a checkout, or in share/sinew there. */
+static bool find_home(char home[PATH_MAX]) {
+  char folder[PATH_MAX], probe[PATH_MAX + 64];
+  if (!realpath("/proc/self/exe", folder)) return false;
+  for (char *slash = strrchr(folder, '/'); slash; slash = strrchr(folder, '/')) {
+    *slash = 0;
+    for (int installed = 0; installed < 2; installed++) {
+      int length = snprintf(probe, sizeof probe, "%s%s", folder, installed ? "/share/sinew" : "");
+      snprintf(probe + length, sizeof probe - (size_t)length, "/scripts/cli/main.lua");
+      if (access(probe, R_OK) != 0) continue;
+      probe[length] = 0;
+      return realpath(probe, home);
+    }
+  }
+  return false;
+}
+
+static void preload(lua_State *L, const char *name, lua_CFunction open) {
+  luaL_getsubtable(L, LUA_REGISTRYINDEX, LUA_PRELOAD_TABLE);
+  lua_pushcfunction(L, open);
+  lua_setfield(L, -2, name);
+  lua_pop(L, 1);
+}
+
+/* Takes argv as a light userdata, and returns the exit status. */
+static int run(lua_State *L) {
+  char **arguments = lua_touserdata(L, 1), home[PATH_MAX];
+  if (!find_home(home))
+    return luaL_error(L, "cannot find the scripts folder that belongs beside this program");
+  luaL_openlibs(L);
+  preload(L, "sinew.core", luaopen_sinew_core);
+  preload(L, "sinew.host", luaopen_sinew_host);
+  if (luaL_loadfile(L, lua_pushfstring(L, "%s/scripts/cli/main.lua", home)) != LUA_OK) return lua_error(L);
+  lua_pushstring(L, home);
+  lua_newtable(L);
+  for (int n = 1; arguments[0] && arguments[n]; n++) {
+    lua_pushstring(L, arguments[n]);
+    lua_rawseti(L, -2, n);
+  }
+  lua_call(L, 2, 1);
+  return 1;
+}
+
+int main(int argc, char **argv) {
+  (void)argc;
+  lua_State *L = luaL_newstate();
+  if (!L) return EXIT_FAILURE;
+  lua_pushcfunction(L, run);
+  lua_pushlightuserdata(L, argv);
+  int status = EXIT_FAILURE;
+  if (lua_pcall(L, 1, 1, 0) == LUA_OK)
+    status = (int)lua_tointeger(L, -1);
+  else
+    fprintf(stderr, "sinew: %s\n", lua_isstring(L, -1) ? lua_tostring(L, -1) : "a script failed");
+  lua_close(L);
+  app_host_close();
+  return status;
+}

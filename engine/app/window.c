@@ -1,0 +1,182 @@
+#include "app/window.h"
+
+#include "core/fail.h"
+
+#include <SDL2/SDL.h>
+#include <glad/gl.h>
+
+static SDL_Window *window;
+static SDL_GLContext context;
+static float desktop_scale = 1; /* on X11, where SDL counts in pixels whatever the desktop's scale */
+
+static bool is_set(const char *variable) { return getenv(variable) && *getenv(variable); }
+
+/* With no display SDL falls back to its offscreen driver in silence, so ask which one it took. */
+bool app_has_display(void) {
+  if (!is_set("DISPLAY") && !is_set("WAYLAND_DISPLAY") && !is_set("SDL_VIDEODRIVER")) return false;
+  SDL_SetHint(SDL_HINT_NO_SIGNAL_HANDLERS, "1");
+  if (!SDL_WasInit(SDL_INIT_VIDEO) && SDL_InitSubSystem(SDL_INIT_VIDEO) != 0) return false;
+  const char *driver = SDL_GetCurrentVideoDriver();
+  return strcmp(driver, "offscreen") != 0 && strcmp(driver, "dummy") != 0 && strcmp(driver, "evdev") != 0;
+}
+
+static float find_desktop_scale(void) {
+  float dots_per_inch = 0;
+  if (is_set("SINEW_SCALE")) return SDL_clamp((float)SDL_atof(getenv("SINEW_SCALE")), 0.5f, 4);
+  if (strcmp(SDL_GetCurrentVideoDriver(), "x11") != 0 ||
+      SDL_GetDisplayDPI(0, NULL, &dots_per_inch, NULL) != 0)
+    return 1;
+  return SDL_clamp(SDL_floorf(dots_per_inch / 48) / 2, 1, 3);
+}
+
+static bool start_video(bool visible) {
+  SDL_SetHint(SDL_HINT_NO_SIGNAL_HANDLERS, "1");
+  if (visible) {
+    SDL_InitSubSystem(SDL_INIT_GAMECONTROLLER); /* play goes on without one */
+    return app_has_display();
+  }
+  if (SDL_WasInit(SDL_INIT_VIDEO)) SDL_QuitSubSystem(SDL_INIT_VIDEO);
+  SDL_SetHintWithPriority(SDL_HINT_VIDEODRIVER, "offscreen", SDL_HINT_OVERRIDE);
+  return SDL_InitSubSystem(SDL_INIT_VIDEO) == 0;
+}
+
+bool app_window_open(const char *title, int width, int height, bool visible, sn_error *error) {
+  if (window) return SN_FAIL(error, "the window is open already");
+  if (!start_video(visible)) return SN_FAIL(error, "cannot start SDL's video: %s", SDL_GetError());
+  SDL_GL_SetAttribute(SDL_GL_CONTEXT_MAJOR_VERSION, 3);
+  SDL_GL_SetAttribute(SDL_GL_CONTEXT_MINOR_VERSION, 3);
+  SDL_GL_SetAttribute(SDL_GL_CONTEXT_PROFILE_MASK, SDL_GL_CONTEXT_PROFILE_CORE);
+  desktop_scale = visible ? find_desktop_scale() : 1;
+  window = SDL_CreateWindow(title, SDL_WINDOWPOS_CENTERED, SDL_WINDOWPOS_CENTERED,
+                            (int)((float)width * desktop_scale), (int)((float)height * desktop_scale),
+                            SDL_WINDOW_OPENGL | SDL_WINDOW_RESIZABLE | SDL_WINDOW_ALLOW_HIGHDPI |
+                                (visible ? 0 : SDL_WINDOW_HIDDEN));
+  context = window ? SDL_GL_CreateContext(window) : NULL;
+  if (!context || !gladLoadGL((GLADloadfunc)SDL_GL_GetProcAddress)) {
+    sn_set_error(error, "cannot start OpenGL 3.3: %s", SDL_GetError());
+    app_window_close();
+    return false;
+  }
+  SDL_GL_SetSwapInterval(1);
+  SDL_StopTextInput();
+  return true;
+}
+
+void app_window_close(void) {
+  if (context) SDL_GL_DeleteContext(context);
+  if (window) SDL_DestroyWindow(window);
+  context = window = NULL;
+  SDL_Quit();
+}
+
+void app_window_size(int *width, int *height, float *scale) {
+  int units = 1;
+  *width = *height = 1;
+  SDL_GetWindowSize(window, &units, NULL);
+  SDL_GL_GetDrawableSize(window, width, height);
+  *scale = desktop_scale * (float)*width / (float)SDL_max(units, 1);
+}
+
+void app_window_swap(void) { SDL_GL_SwapWindow(window); }
+
+typedef struct listener {
+  void (*handle)(const app_event *event, void *context);
+  void *context;
+} listener;
+
+/* Names are SDL's, in lower case with underscores: "Left Shift" is left_shift. */
+static void send_control(const listener *to, const char *prefix, const char *name, float value) {
+  if (!name || !*name) return;
+  app_event event = {.kind = APP_CONTROL, .x = value};
+  SDL_snprintf(event.control, sizeof event.control, "%s%s", prefix, name);
+  for (char *c = event.control; *c; c++) *c = (char)(*c == ' ' ? '_' : SDL_tolower((unsigned char)*c));
+  to->handle(&event, to->context);
+}
+
+static void send_mouse_button(const listener *to, int button, float value) {
+  static const char *const names[] = {"left", "middle", "right", "back", "forward"};
+  if (button >= 1 && button <= 5) send_control(to, "mouse_", names[button - 1], value);
+}
+
+static void send_axis(const listener *to, int axis, float value) {
+  static const char *const halves[][2] = {{"left_stick_left", "left_stick_right"},
+                                          {"left_stick_up", "left_stick_down"},
+                                          {"right_stick_left", "right_stick_right"},
+                                          {"right_stick_up", "right_stick_down"},
+                                          {NULL, "left_trigger"},
+                                          {NULL, "right_trigger"}};
+  if (axis < 0 || axis >= (int)SDL_arraysize(halves)) return;
+  send_control(to, "pad_", halves[axis][0], SDL_clamp(-value, 0, 1));
+  send_control(to, "pad_", halves[axis][1], SDL_clamp(value, 0, 1));
+}
+
+static void send_pad_button(const listener *to, int button, float value) {
+  static const char *const names[] = {"a",
+                                      "b",
+                                      "x",
+                                      "y",
+                                      "back",
+                                      "guide",
+                                      "start",
+                                      "left_stick",
+                                      "right_stick",
+                                      "left_shoulder",
+                                      "right_shoulder",
+                                      "up",
+                                      "down",
+                                      "left",
+                                      "right"};
+  if (button < (int)SDL_arraysize(names)) send_control(to, "pad_", names[button], value);
+}
+
+static void release_pad(const listener *to) {
+  for (int axis = 0; axis < SDL_CONTROLLER_AXIS_MAX; axis++) send_axis(to, axis, 0);
+  for (int button = 0; button < SDL_CONTROLLER_BUTTON_MAX; button++) send_pad_button(to, button, 0);
+}
+
+void app_list_controls(void (*handle)(const app_event *event, void *context), void *handler_context) {
+  const listener to = {handle, handler_context};
+  for (int key = 0; key < SDL_NUM_SCANCODES; key++)
+    send_control(&to, "", SDL_GetScancodeName((SDL_Scancode)key), 0);
+  for (int button = 1; button <= 5; button++) send_mouse_button(&to, button, 0);
+  release_pad(&to);
+}
+
+/* Keys go by their place on the keyboard, so WASD stays a cross on any layout. */
+void app_poll_events(void (*handle)(const app_event *event, void *context), void *handler_context) {
+  const listener to = {handle, handler_context};
+  for (SDL_Event e; SDL_PollEvent(&e);) {
+    switch (e.type) {
+    case SDL_KEYDOWN:
+    case SDL_KEYUP:
+      if (!e.key.repeat)
+        send_control(&to, "", SDL_GetScancodeName(e.key.keysym.scancode), e.type == SDL_KEYDOWN);
+      break;
+    case SDL_MOUSEBUTTONDOWN:
+    case SDL_MOUSEBUTTONUP: send_mouse_button(&to, e.button.button, e.type == SDL_MOUSEBUTTONDOWN); break;
+    case SDL_MOUSEMOTION:
+      handle(&(app_event){.kind = APP_POINTER,
+                          .x = (float)e.motion.x / desktop_scale,
+                          .y = (float)e.motion.y / desktop_scale},
+             handler_context);
+      break;
+    case SDL_MOUSEWHEEL:
+      handle(&(app_event){.kind = APP_WHEEL, .y = (float)e.wheel.y}, handler_context);
+      break;
+    case SDL_CONTROLLERDEVICEADDED: SDL_GameControllerOpen(e.cdevice.which); break;
+    case SDL_CONTROLLERDEVICEREMOVED:
+      SDL_GameControllerClose(SDL_GameControllerFromInstanceID(e.cdevice.which));
+      release_pad(&to);
+      break;
+    case SDL_CONTROLLERBUTTONDOWN:
+    case SDL_CONTROLLERBUTTONUP:
+      send_pad_button(&to, e.cbutton.button, e.type == SDL_CONTROLLERBUTTONDOWN);
+      break;
+    case SDL_CONTROLLERAXISMOTION:
+      send_axis(&to, e.caxis.axis, (float)e.caxis.value / SDL_JOYSTICK_AXIS_MAX);
+      break;
+    case SDL_QUIT: handle(&(app_event){.kind = APP_QUIT}, handler_context); break;
+    default: break;
+    }
+  }
+}

@@ -1,0 +1,220 @@
+/* A clip's user value is its name, which every edit passes on. */
+#include "bind/bind.h"
+
+int bind_fill_clip(lua_State *L, bind_box *box, sn_clip *clip, int name_index, const sn_error *error) {
+  size_t joint_frames =
+      clip ? (size_t)sn_clip_frame_count(clip) * (size_t)sn_skeleton_joint_count(sn_clip_skeleton(clip)) : 0;
+  if (!clip) bind_raise(L, "clip '%s': %s", lua_tostring(L, name_index), error->message);
+  lua_pushvalue(L, name_index);
+  lua_setiuservalue(L, -2, 1);
+  return bind_fill(L, box, clip, joint_frames * sizeof(sn_transform), error);
+}
+
+static sn_clip *self(lua_State *L) { return bind_check(L, 1, &bind_clip); }
+static double seconds(lua_State *L, int index) { return bind_number(L, index, NULL); }
+
+/* An edit in the making: the box is pushed before the engine allocates. */
+typedef struct edit {
+  bind_box *box;
+  sn_error error;
+} edit;
+
+static void begin_edit(lua_State *L, edit *edit) {
+  self(L);
+  lua_getiuservalue(L, 1, 1);
+  edit->box = bind_push_box(L, &bind_clip);
+}
+
+static int finish_edit(lua_State *L, edit *edit, sn_clip *result) {
+  return bind_fill_clip(L, edit->box, result, lua_gettop(L) - 1, &edit->error);
+}
+
+static int simple_edit(lua_State *L, sn_clip *(*operation)(const sn_clip *, sn_error *)) {
+  edit edit;
+  begin_edit(L, &edit);
+  return finish_edit(L, &edit, operation(self(L), &edit.error));
+}
+
+static int mirror(lua_State *L) { return simple_edit(L, sn_clip_mirror); }
+static int in_place(lua_State *L) { return simple_edit(L, sn_clip_in_place); }
+static int on_ground(lua_State *L) { return simple_edit(L, sn_clip_on_ground); }
+
+static int named(lua_State *L) {
+  self(L);
+  bind_string(L, 2, NULL);
+  bind_box *box = bind_push_box(L, &bind_clip);
+  return bind_fill_clip(L, box, sn_clip_retain(self(L)), 2, NULL);
+}
+
+static int trim(lua_State *L) {
+  double from = seconds(L, 2), to = lua_isnoneornil(L, 3) ? sn_clip_duration(self(L)) : seconds(L, 3);
+  edit edit;
+  begin_edit(L, &edit);
+  return finish_edit(L, &edit, sn_clip_trim(self(L), from, to, &edit.error));
+}
+
+static int resample(lua_State *L) {
+  double rate = bind_number(L, 2, NULL);
+  edit edit;
+  begin_edit(L, &edit);
+  return finish_edit(L, &edit, sn_clip_resample(self(L), rate, &edit.error));
+}
+
+static int place(lua_State *L, vec3s offset, float yaw) {
+  edit edit;
+  begin_edit(L, &edit);
+  return finish_edit(L, &edit, sn_clip_place(self(L), offset, yaw, &edit.error));
+}
+
+static int move(lua_State *L) { return place(L, bind_vector(L, 2, NULL), 0); }
+static int turn(lua_State *L) { return place(L, v3_zero(), bind_float(L, 2, NULL)); }
+
+static int bind(lua_State *L) {
+  sn_skeleton *skeleton = bind_check(L, 2, &bind_skeleton);
+  edit edit;
+  begin_edit(L, &edit);
+  return finish_edit(L, &edit, sn_clip_bind(self(L), skeleton, &edit.error));
+}
+
+/* A time, or { from, to }. */
+static sn_span span_field(lua_State *L, int table, const char *key, sn_span fallback) {
+  if (!bind_field(L, table, key)) return fallback;
+  if (!lua_istable(L, -1)) return (sn_span){bind_number(L, -1, key), bind_number(L, -1, key)};
+  lua_rawgeti(L, -1, 1);
+  lua_rawgeti(L, -2, 2);
+  return (sn_span){bind_number(L, -2, key), bind_number(L, -1, key)};
+}
+
+static int join(lua_State *L) {
+  const sn_clip *first = self(L), *second = bind_check(L, 2, &bind_clip);
+  bind_optional_options(L, 3, "leave enter blend align");
+  sn_join join = {
+      .leave = span_field(L, 3, "leave", (sn_span){sn_clip_duration(first) / 2, sn_clip_duration(first)}),
+      .enter = span_field(L, 3, "enter", (sn_span){0, sn_clip_duration(second) / 2}),
+      .blend = bind_field(L, 3, "blend") ? bind_at_least(L, -1, "blend", 0) : 0.4,
+      .align = bind_flag_field(L, 3, "align", true)};
+  sn_span seam;
+  edit edit;
+  begin_edit(L, &edit);
+  finish_edit(L, &edit, sn_clip_join(first, second, &join, &seam, &edit.error));
+  lua_pushnumber(L, seam.from);
+  lua_pushnumber(L, seam.to);
+  return 3;
+}
+
+static sn_span search_cycle(lua_State *L) {
+  sn_cycle_search search = {bind_number_field(L, 2, "shortest", 0), bind_number_field(L, 2, "longest", 0),
+                            bind_flag_field(L, 2, "keep_turn", false)};
+  sn_span cycle;
+  sn_error error;
+  if (!sn_clip_find_cycle(self(L), &search, &cycle, &error)) bind_raise(L, "%s", error.message);
+  return cycle;
+}
+
+static int find_cycle(lua_State *L) {
+  bind_optional_options(L, 2, "shortest longest keep_turn");
+  sn_span cycle = search_cycle(L);
+  lua_pushnumber(L, cycle.from);
+  return 1 + bind_push_number(L, cycle.to);
+}
+
+static int loop(lua_State *L) {
+  bind_optional_options(L, 2, "shortest longest keep_turn cycle");
+  sn_span cycle = bind_field(L, 2, "cycle") ? span_field(L, 2, "cycle", (sn_span){0, 0}) : search_cycle(L);
+  bool keep_turn = bind_flag_field(L, 2, "keep_turn", false);
+  edit edit;
+  begin_edit(L, &edit);
+  return finish_edit(L, &edit, sn_clip_close_loop(self(L), cycle, keep_turn, &edit.error));
+}
+
+static void push_spans(lua_State *L, const sn_clip *clip, const uint8_t *contacts, unsigned bits) {
+  lua_newtable(L);
+  for (int start = 0, end = 0, count = sn_clip_frame_count(clip); start < count; start = end + 1) {
+    for (end = start; end < count && contacts[end] & bits;) end++;
+    if (end == start) continue;
+    lua_createtable(L, 0, 2);
+    lua_pushnumber(L, start * sn_clip_frame_time(clip));
+    lua_setfield(L, -2, "from");
+    lua_pushnumber(L, (end - 1) * sn_clip_frame_time(clip));
+    lua_setfield(L, -2, "to");
+    lua_rawseti(L, -2, (lua_Integer)lua_rawlen(L, -2) + 1);
+  }
+}
+
+static int contacts(lua_State *L) {
+  uint8_t *flags = bind_scratch(L, (size_t)sn_clip_frame_count(self(L)), 1);
+  sn_error error;
+  if (!sn_clip_contacts(self(L), flags, &error)) bind_raise(L, "%s", error.message);
+  lua_newtable(L);
+  for (int side = 0; side < 2; side++) {
+    push_spans(L, self(L), flags, SN_FOOT_DOWN << side);
+    lua_setfield(L, -2, side == SN_LEFT ? "left" : "right");
+  }
+  return 1;
+}
+
+static int sample(lua_State *L) {
+  const sn_clip *clip = self(L);
+  double time = seconds(L, 2);
+  lua_settop(L, 3);
+  sn_clip_sample(clip, time,
+                 lua_isnil(L, 3) ? bind_push_pose(L, sn_clip_skeleton(clip))
+                                 : bind_pose_of(L, 3, NULL, sn_clip_skeleton(clip)));
+  return 1;
+}
+
+static int name(lua_State *L) {
+  self(L);
+  lua_getiuservalue(L, 1, 1);
+  return 1;
+}
+
+static int to_string(lua_State *L) {
+  name(L);
+  lua_pushfstring(L, "clip '%s'", lua_tostring(L, -1));
+  return 1;
+}
+
+static int facing(lua_State *L) { return bind_push_facing(L, sn_clip_facing(self(L), seconds(L, 2))); }
+static int root_motion(lua_State *L) {
+  return bind_push_facing(L, sn_clip_root_motion(self(L), seconds(L, 2), seconds(L, 3), lua_toboolean(L, 4)));
+}
+static int skeleton(lua_State *L) { return bind_push_skeleton(L, sn_clip_skeleton(self(L))); }
+static int duration(lua_State *L) { return bind_push_number(L, sn_clip_duration(self(L))); }
+static int frame_count(lua_State *L) { return bind_push_integer(L, sn_clip_frame_count(self(L))); }
+static int rate(lua_State *L) { return bind_push_number(L, 1 / sn_clip_frame_time(self(L))); }
+static int speed(lua_State *L) { return bind_push_number(L, sn_clip_speed(self(L))); }
+static int has_t_pose(lua_State *L) { return bind_push_flag(L, sn_clip_has_t_pose(self(L))); }
+static int is_loop(lua_State *L) { return bind_push_flag(L, sn_clip_is_loop(self(L))); }
+static void release(void *clip) { sn_clip_release(clip); }
+
+static const luaL_Reg fields[] = {{"name", name},
+                                  {"skeleton", skeleton},
+                                  {"duration", duration},
+                                  {"frame_count", frame_count},
+                                  {"rate", rate},
+                                  {"speed", speed},
+                                  {"has_t_pose", has_t_pose},
+                                  {"is_loop", is_loop},
+                                  {0}};
+static const luaL_Reg methods[] = {{"sample", sample},
+                                   {"facing", facing},
+                                   {"root_motion", root_motion},
+                                   {"named", named},
+                                   {"trim", trim},
+                                   {"resample", resample},
+                                   {"mirror", mirror},
+                                   {"move", move},
+                                   {"turn", turn},
+                                   {"in_place", in_place},
+                                   {"on_ground", on_ground},
+                                   {"bind", bind},
+                                   {"join", join},
+                                   {"find_cycle", find_cycle},
+                                   {"loop", loop},
+                                   {"contacts", contacts},
+                                   {0}};
+const bind_type bind_clip = {"clip", methods, fields, (const luaL_Reg[]){{"__tostring", to_string}, {0}},
+                             release};
+
+void bind_open_clip(lua_State *L) { bind_register(L, &bind_clip); }

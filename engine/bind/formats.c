@@ -1,0 +1,94 @@
+/* Reading and writing motion files. sinew.load and sinew.save choose among these by extension. */
+#include "bind/bind.h"
+
+static const char *const axes[] = {"x", "y", "z", "-x", "-y", "-z", NULL};
+static const char *const units[] = {"m", "dm", "cm", "mm", "inch", "ft", "cmu", NULL};
+
+/* { unit = , up = } at an index. */
+static sn_load_options read_options(lua_State *L, int index) {
+  bind_optional_options(L, index, "unit up");
+  sn_load_options options = {0};
+  if (bind_field(L, index, "up")) options.up = (sn_axis)(SN_AXIS_X + bind_choice(L, -1, "up axis", axes));
+  if (!bind_field(L, index, "unit")) return options;
+  options.unit = lua_type(L, -1) == LUA_TSTRING ? sn_unit_from_name(units[bind_choice(L, -1, "unit", units)])
+                                                : bind_at_least(L, -1, "unit", 1e-9);
+  return options;
+}
+
+static void push_report(lua_State *L, const sn_load_report *report) {
+  lua_newtable(L);
+  lua_pushnumber(L, report->unit);
+  lua_setfield(L, -2, "unit");
+  lua_pushstring(L, report->unit_name);
+  lua_setfield(L, -2, "unit_name");
+  lua_pushstring(L, axes[report->up - SN_AXIS_X]);
+  lua_setfield(L, -2, "up");
+  lua_newtable(L);
+  for (int n = 0; n < report->warning_count; n++) {
+    lua_pushstring(L, report->warnings[n]);
+    lua_rawseti(L, -2, n + 1);
+  }
+  lua_setfield(L, -2, "warnings");
+}
+
+static int read_bvh(lua_State *L) {
+  const char *path = bind_string(L, 1, NULL);
+  bind_string(L, 2, NULL);
+  sn_load_options options = read_options(L, 3);
+  sn_load_report report;
+  sn_error error;
+  bind_box *box = bind_push_box(L, &bind_clip);
+  sn_clip *clip = sn_bvh_read(path, &options, &report, &error);
+  if (!clip) return bind_push_failure(L, &error);
+  bind_fill_clip(L, box, clip, 2, &error);
+  push_report(L, &report);
+  return 2;
+}
+
+static int write_clip(lua_State *L, bool (*write)(const char *, const sn_clip *, sn_error *)) {
+  sn_error error;
+  return bind_push_outcome(L, write(bind_string(L, 1, NULL), bind_check(L, 2, &bind_clip), &error), &error);
+}
+
+static int write_bvh(lua_State *L) { return write_clip(L, sn_bvh_write); }
+static int write_trace(lua_State *L) { return write_clip(L, sn_trace_write); }
+
+static const bind_type trace_type;
+
+static int open_trace(lua_State *L) {
+  const char *path = bind_string(L, 1, NULL);
+  sn_skeleton *skeleton = bind_check(L, 2, &bind_skeleton);
+  sn_error error;
+  bind_box *box = bind_push_box(L, &trace_type);
+  box->object = sn_trace_open(path, skeleton, &error);
+  return box->object ? 1 : bind_push_failure(L, &error);
+}
+
+static int add_row(lua_State *L) {
+  sn_trace *trace = bind_check(L, 1, &trace_type);
+  sn_trace_add(trace, bind_number(L, 2, NULL), bind_pose_of(L, 3, NULL, sn_trace_skeleton(trace)));
+  return 0;
+}
+
+static int finish_trace(lua_State *L) {
+  sn_trace *trace = bind_check(L, 1, &trace_type);
+  ((bind_box *)lua_touserdata(L, 1))->object = NULL;
+  sn_error error;
+  return bind_push_outcome(L, sn_trace_finish(trace, &error), &error);
+}
+
+static void discard_trace(void *trace) { sn_trace_discard(trace); }
+
+static const luaL_Reg trace_methods[] = {{"add", add_row}, {"finish", finish_trace}, {0}};
+static const bind_type trace_type = {"trace", trace_methods, NULL, NULL, discard_trace};
+
+void bind_open_formats(lua_State *L) {
+  bind_register(L, &trace_type);
+  luaL_setfuncs(L,
+                (const luaL_Reg[]){{"read_bvh", read_bvh},
+                                   {"write_bvh", write_bvh},
+                                   {"write_trace", write_trace},
+                                   {"open_trace", open_trace},
+                                   {0}},
+                0);
+}

@@ -1,0 +1,98 @@
+/* The few things about files, time and names that plain Lua cannot do. */
+#include "bind/bind.h"
+
+#include "core/nearest.h"
+#include "io/text.h"
+
+#include <limits.h>
+#include <sys/stat.h>
+#include <time.h>
+
+static int read_text(lua_State *L) {
+  sn_bytes text;
+  sn_error error;
+  bool guessed;
+  if (!sn_text_read(bind_string(L, 1, NULL), &text, &guessed, &error)) return bind_push_failure(L, &error);
+  lua_pushlstring(L, text.data, text.size);
+  free(text.data);
+  return 1;
+}
+
+static int write_file(lua_State *L) {
+  size_t size;
+  const char *path = bind_string(L, 1, NULL), *data = luaL_checklstring(L, 2, &size);
+  sn_error error;
+  return bind_push_outcome(L, sn_file_write(path, data, size, &error), &error);
+}
+
+static int check_writable(lua_State *L) {
+  sn_output output;
+  sn_error error;
+  bool writable = sn_output_open(&output, bind_string(L, 1, NULL), &error);
+  if (writable) sn_output_discard(&output);
+  return bind_push_outcome(L, writable, &error);
+}
+
+/* Changes whenever the file does, whether it is rewritten or replaced. */
+static int file_stamp(lua_State *L) {
+  struct stat status;
+  if (stat(bind_string(L, 1, NULL), &status) != 0) return 0;
+  const uint64_t parts[] = {status.st_ino, (uint64_t)status.st_size, (uint64_t)status.st_ctim.tv_sec,
+                            (uint64_t)status.st_ctim.tv_nsec};
+  uint64_t stamp = 0;
+  for (int n = 0; n < 4; n++) stamp = (stamp ^ parts[n]) * 0x9e3779b97f4a7c15u;
+  return bind_push_integer(L, (lua_Integer)stamp);
+}
+
+static int real_path(lua_State *L) {
+  char resolved[PATH_MAX];
+  lua_pushstring(L, realpath(bind_string(L, 1, NULL), resolved));
+  return 1;
+}
+
+static int parse_number(lua_State *L) {
+  double value;
+  const char *end = sn_text_number(bind_string(L, 1, NULL), &value, NULL);
+  return end && !*end && isfinite(value) ? bind_push_number(L, value) : 0;
+}
+
+static int wall_clock(lua_State *L) {
+  struct timespec now;
+  clock_gettime(CLOCK_MONOTONIC, &now);
+  return bind_push_number(L, (double)now.tv_sec + 1e-9 * (double)now.tv_nsec);
+}
+
+static int sleep_for(lua_State *L) {
+  double seconds = fmax(bind_number(L, 1, NULL), 0);
+  nanosleep(&(struct timespec){(time_t)seconds, (long)(fmod(seconds, 1) * 1e9)}, NULL);
+  return 0;
+}
+
+static int type_of(lua_State *L) {
+  luaL_checkany(L, 1);
+  lua_pushstring(L, bind_type_name(L, 1));
+  return 1;
+}
+
+static int name_mismatch(lua_State *L) {
+  return bind_push_number(L, sn_name_mismatch(luaL_checkstring(L, 1), luaL_checkstring(L, 2)));
+}
+static int edit_distance(lua_State *L) {
+  return bind_push_integer(L, sn_edit_distance(luaL_checkstring(L, 1), luaL_checkstring(L, 2)));
+}
+
+void bind_open_system(lua_State *L) {
+  static const luaL_Reg functions[] = {{"read_text", read_text},
+                                       {"write_file", write_file},
+                                       {"check_writable", check_writable},
+                                       {"file_stamp", file_stamp},
+                                       {"real_path", real_path},
+                                       {"parse_number", parse_number},
+                                       {"clock", wall_clock},
+                                       {"sleep", sleep_for},
+                                       {"type", type_of},
+                                       {"name_mismatch", name_mismatch},
+                                       {"edit_distance", edit_distance},
+                                       {0}};
+  luaL_setfuncs(L, functions, 0);
+}

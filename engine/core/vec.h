@@ -1,0 +1,68 @@
+/* Short names for the cglm calls that fill our geometry code, and the few helpers that it lacks. */
+#ifndef SINEW_CORE_VEC_H
+#define SINEW_CORE_VEC_H
+
+#include "sinew/rotation.h"
+#include "sinew/transform.h"
+
+#include <cglm/struct/quat.h>
+#include <cglm/struct/vec3.h>
+#include <math.h>
+
+#define SN_PI 3.14159265358979323846f
+#define SN_DEGREES (SN_PI / 180)
+
+#define v3_add glms_vec3_add
+#define v3_sub glms_vec3_sub
+#define v3_mul glms_vec3_mul
+#define v3_scale glms_vec3_scale
+#define v3_negate glms_vec3_negate
+#define v3_dot glms_vec3_dot
+#define v3_cross glms_vec3_cross
+#define v3_length glms_vec3_norm
+#define v3_distance glms_vec3_distance
+#define v3_unit glms_vec3_normalize
+#define v3_lerp glms_vec3_lerp
+#define q_mul glms_quat_mul
+#define q_inverse glms_quat_conjugate
+#define q_unit glms_quat_normalize
+#define q_identity glms_quat_identity
+
+static inline vec3s v3(float x, float y, float z) { return (vec3s){{x, y, z}}; }
+static inline vec3s v3_zero(void) { return v3(0, 0, 0); }
+static inline vec3s v3_axis(int axis) { return v3(axis == 0, axis == 1, axis == 2); }
+/* a + b * scale */
+static inline vec3s v3_step(vec3s a, vec3s b, float scale) { return v3_add(a, v3_scale(b, scale)); }
+/* The part of v at right angles to a unit axis. */
+static inline vec3s v3_reject(vec3s v, vec3s axis) { return v3_step(v, axis, -v3_dot(v, axis)); }
+static inline vec3s v3_flat(vec3s v) { return v3(v.x, 0, v.z); }
+static inline bool v3_finite(vec3s v) { return isfinite(v.x) && isfinite(v.y) && isfinite(v.z); }
+/* Unlike acos of a dot product, this keeps its precision near 0 and pi. */
+static inline float v3_angle(vec3s a, vec3s b) { return atan2f(v3_length(v3_cross(a, b)), v3_dot(a, b)); }
+/* Some unit vector at right angles to v. */
+static inline vec3s v3_normal(vec3s v) {
+  return v3_unit(v3_cross(v, v3_axis(fabsf(v.x) > fmaxf(fabsf(v.y), fabsf(v.z)) ? 1 : 0)));
+}
+
+static inline versors q_make(float x, float y, float z, float w) { return (versors){{x, y, z, w}}; }
+static inline versors q_negate(versors q) { return q_make(-q.x, -q.y, -q.z, -q.w); }
+static inline versors q_yaw(float yaw) { return q_make(0, sinf(yaw / 2), 0, cosf(yaw / 2)); }
+/* For a unit q; cglm's own normalises first. */
+static inline vec3s q_rotate(versors q, vec3s v) {
+  vec3s axis = v3(q.x, q.y, q.z), twice = v3_scale(v3_cross(axis, v), 2);
+  return v3_add(v3_step(v, twice, q.w), v3_cross(axis, twice));
+}
+static inline vec3s q_unrotate(versors q, vec3s v) { return q_rotate(q_inverse(q), v); }
+/* The rotation vector that, applied after `from`, gives `to`. */
+static inline vec3s q_difference(versors to, versors from) {
+  return sn_quat_to_vector(q_mul(to, q_inverse(from)));
+}
+static inline versors q_turn(versors q, vec3s rotation) {
+  return q_unit(q_mul(sn_quat_from_vector(rotation), q));
+}
+
+static inline float clampf(float x, float low, float high) { return x > low ? (x < high ? x : high) : low; }
+static inline int clampi(int x, int low, int high) { return x > low ? (x < high ? x : high) : low; }
+static inline float smoothstep(float t) { return glm_smoothstep(0, 1, t); }
+
+#endif

@@ -1,0 +1,45 @@
+/* What is to be drawn in a frame. It is plain data, so scripts can draw with no OpenGL at hand. */
+#ifndef SINEW_GFX_DRAW_LIST_H
+#define SINEW_GFX_DRAW_LIST_H
+
+#include "skin/mesh_data.h"
+
+typedef enum gfx_kind { GFX_MESH, GFX_CAPSULE, GFX_BOX, GFX_LINE, GFX_TEXT, GFX_RECTANGLE } gfx_kind;
+
+typedef struct gfx_color {
+  float r, g, b, a; /* sRGB */
+} gfx_color;
+
+/* Lengths are metres in the world, and points on the screen from its top left. */
+typedef struct gfx_item {
+  gfx_kind kind;
+  gfx_color color;
+  bool on_top;    /* drawn over the scene rather than hidden by it */
+  vec3s from, to; /* the ends of a capsule or line; the corner and size of a rectangle; `from` for text */
+  float size;     /* a capsule's radius, a line's width, the height of a line of text */
+  sn_affine box;  /* takes the unit cube to the world */
+  sn_mesh *mesh;  /* retained */
+  size_t first;   /* where a mesh's matrices or a text's bytes start */
+} gfx_item;
+
+/* How much a list holds. */
+typedef struct gfx_mark {
+  size_t items, matrices, bytes;
+} gfx_mark;
+
+typedef struct gfx_draw_list {
+  gfx_item *items;
+  sn_affine *matrices;
+  char *bytes;
+  gfx_mark used, capacity;
+} gfx_draw_list;
+
+bool gfx_draw_item(gfx_draw_list *list, const gfx_item *item, sn_error *error);
+/* A colour with a negative red keeps the mesh's own, and gives only its opacity. */
+bool gfx_draw_mesh(gfx_draw_list *list, gfx_item item, const sn_pose *pose, sn_error *error);
+bool gfx_draw_text(gfx_draw_list *list, gfx_item item, const char *text, sn_error *error);
+/* Forgets all that was added since the list held `mark`. */
+void gfx_draw_list_rewind(gfx_draw_list *list, gfx_mark mark);
+void gfx_draw_list_free(gfx_draw_list *list);
+
+#endif

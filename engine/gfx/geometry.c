@@ -1,0 +1,89 @@
+#include "gfx/geometry.h"
+
+#include <stdlib.h>
+
+static void float_attribute(GLuint location, int size, size_t offset) {
+  glEnableVertexAttribArray(location);
+  glVertexAttribPointer(location, size, GL_FLOAT, GL_FALSE, sizeof(sn_vertex), (const void *)offset);
+}
+
+static gfx_geometry upload(const sn_vertex *vertices, int vertex_count, const uint32_t *indices,
+                           int index_count) {
+  gfx_geometry geometry = {.index_count = index_count};
+  glGenVertexArrays(1, &geometry.array);
+  glGenBuffers(2, geometry.buffers);
+  glBindVertexArray(geometry.array);
+  glBindBuffer(GL_ARRAY_BUFFER, geometry.buffers[0]);
+  glBufferData(GL_ARRAY_BUFFER, vertex_count * (GLsizeiptr)sizeof *vertices, vertices, GL_STATIC_DRAW);
+  glBindBuffer(GL_ELEMENT_ARRAY_BUFFER, geometry.buffers[1]);
+  glBufferData(GL_ELEMENT_ARRAY_BUFFER, index_count * (GLsizeiptr)sizeof *indices, indices, GL_STATIC_DRAW);
+  float_attribute(0, 3, offsetof(sn_vertex, position));
+  float_attribute(1, 3, offsetof(sn_vertex, normal));
+  for (GLuint half = 0; half < 2; half++) {
+    float_attribute(2 + half, 4, offsetof(sn_vertex, weights) + half * sizeof(float[4]));
+    glEnableVertexAttribArray(4 + half);
+    glVertexAttribIPointer(4 + half, 4, GL_UNSIGNED_SHORT, sizeof(sn_vertex),
+                           (const void *)(offsetof(sn_vertex, bones) + half * sizeof(uint16_t[4])));
+  }
+  return geometry;
+}
+
+static uint32_t *add_quad(uint32_t *index, int a, int b, int c, int d) {
+  const int corners[] = {a, b, c, a, c, d};
+  for (int n = 0; n < 6; n++) *index++ = (uint32_t)corners[n];
+  return index;
+}
+
+gfx_geometry gfx_capsule_geometry(void) {
+  enum { AROUND = 24, RINGS = 14, INDICES = 6 * AROUND * (RINGS - 1) };
+  sn_vertex vertices[RINGS * AROUND];
+  uint32_t indices[INDICES], *index = indices;
+  for (int ring = 0; ring < RINGS; ring++) {
+    int upper = ring >= RINGS / 2;
+    float latitude = SN_PI * ((float)(ring - upper) / (RINGS - 2) - 0.5f);
+    for (int n = 0; n < AROUND; n++) {
+      vec3s point = q_rotate(q_yaw(2 * SN_PI * (float)n / AROUND), v3(0, sinf(latitude), cosf(latitude)));
+      int here = ring * AROUND + n, next = ring * AROUND + (n + 1) % AROUND;
+      vertices[here] = (sn_vertex){.position = point, .normal = point, .weights = {(float)upper}};
+      if (ring < RINGS - 1) index = add_quad(index, here, next, next + AROUND, here + AROUND);
+    }
+  }
+  return upload(vertices, RINGS * AROUND, indices, INDICES);
+}
+
+gfx_geometry gfx_cube_geometry(void) {
+  sn_vertex vertices[24];
+  uint32_t indices[36], *index = indices;
+  for (int face = 0; face < 6; face++) {
+    vec3s normal = v3_scale(v3_axis(face % 3), face < 3 ? 1 : -1), u = v3_axis((face + 1) % 3),
+          v = v3_cross(normal, u);
+    for (int n = 0; n < 4; n++) {
+      vec3s corner = v3_step(v3_step(normal, u, n == 1 || n == 2 ? 1 : -1), v, n >= 2 ? 1 : -1);
+      vertices[4 * face + n] = (sn_vertex){.position = v3_scale(corner, 0.5f), .normal = normal};
+    }
+    index = add_quad(index, 4 * face, 4 * face + 1, 4 * face + 2, 4 * face + 3);
+  }
+  return upload(vertices, 24, indices, 36);
+}
+
+static void release_uploaded(void *uploaded) {
+  gfx_geometry *geometry = uploaded;
+  glDeleteVertexArrays(1, &geometry->array);
+  glDeleteBuffers(2, geometry->buffers);
+  free(geometry);
+}
+
+const gfx_geometry *gfx_mesh_geometry(sn_mesh *mesh) {
+  if (mesh->uploaded) return mesh->uploaded;
+  gfx_geometry *geometry = malloc(sizeof *geometry);
+  if (geometry)
+    *geometry = upload(mesh->vertices, mesh->vertex_count, mesh->indices, 3 * mesh->triangle_count);
+  mesh->uploaded = geometry;
+  mesh->release_uploaded = release_uploaded;
+  return geometry;
+}
+
+void gfx_geometry_draw(const gfx_geometry *geometry) {
+  glBindVertexArray(geometry->array);
+  glDrawElements(GL_TRIANGLES, geometry->index_count, GL_UNSIGNED_INT, NULL);
+}

@@ -1,0 +1,22 @@
+/* Triangles on the GPU: meshes, and the two shapes that every other is made of. */
+#ifndef SINEW_GFX_GEOMETRY_H
+#define SINEW_GFX_GEOMETRY_H
+
+#include "skin/mesh_data.h"
+
+#include <glad/gl.h>
+
+typedef struct gfx_geometry {
+  GLuint array, buffers[2];
+  int index_count;
+} gfx_geometry;
+
+/* A unit sphere with its equator doubled. The upper half has weight 1, and is pulled up to make a capsule. */
+gfx_geometry gfx_capsule_geometry(void);
+/* From -0.5 to 0.5. */
+gfx_geometry gfx_cube_geometry(void);
+/* Uploaded on first use, and freed with the mesh. NULL when memory runs out. */
+const gfx_geometry *gfx_mesh_geometry(sn_mesh *mesh);
+void gfx_geometry_draw(const gfx_geometry *geometry);
+
+#endif

@@ -1,0 +1,268 @@
+#include "gfx/renderer.h"
+
+#include "core/fail.h"
+#include "gfx/flat.h"
+#include "gfx/geometry.h"
+#include "gfx/shader.h"
+
+#include <cglm/struct/cam.h>
+#include <cglm/struct/mat4.h>
+
+enum { SHADOW_SIZE = 2048, SAMPLES = 4, SHADOW_UNIT = 1, PALETTE_UNIT = 2 };
+
+/* The Frame block of common.glsl. */
+typedef struct frame_uniforms {
+  mat4s view_projection, inverse_view_projection, shadow_projection;
+  vec4s eye; /* w: metres to the target */
+  vec4s sun; /* toward the sun; w: metres a shadow texel */
+} frame_uniforms;
+
+typedef struct solid_program {
+  GLuint id;
+  GLint placement, capsule_length, first_bone, color;
+} solid_program;
+
+struct gfx_renderer {
+  solid_program lit, depth;
+  GLuint backdrop, empty_array;
+  GLuint frame_buffer, palette_buffer, palette_texture;
+  GLuint shadow_target, shadow_texture;
+  GLuint multisampled, resolved, storage[3];
+  int width, height;
+  gfx_geometry capsule, cube;
+  gfx_flat flat;
+};
+
+static GLuint load_program(const char *folder, const char *vertex, const char *fragment, sn_error *error) {
+  GLuint program = gfx_program_load(folder, vertex, fragment, error);
+  if (!program) return 0;
+  glUseProgram(program);
+  glUniform1i(glGetUniformLocation(program, "shadow_map"), SHADOW_UNIT);
+  glUniform1i(glGetUniformLocation(program, "palette"), PALETTE_UNIT);
+  return program;
+}
+
+static bool load_solid(solid_program *program, const char *folder, const char *fragment, sn_error *error) {
+  GLuint id = load_program(folder, "solid.vert", fragment, error);
+  if (id)
+    *program =
+        (solid_program){id, glGetUniformLocation(id, "placement"), glGetUniformLocation(id, "capsule_length"),
+                        glGetUniformLocation(id, "first_bone"), glGetUniformLocation(id, "color")};
+  return id;
+}
+
+static void create_shadow_map(gfx_renderer *r) {
+  glGenTextures(1, &r->shadow_texture);
+  glActiveTexture(GL_TEXTURE0 + SHADOW_UNIT);
+  glBindTexture(GL_TEXTURE_2D, r->shadow_texture);
+  glTexImage2D(GL_TEXTURE_2D, 0, GL_DEPTH_COMPONENT16, SHADOW_SIZE, SHADOW_SIZE, 0, GL_DEPTH_COMPONENT,
+               GL_FLOAT, NULL);
+  glTexParameteri(GL_TEXTURE_2D, GL_TEXTURE_MIN_FILTER, GL_LINEAR);
+  glTexParameteri(GL_TEXTURE_2D, GL_TEXTURE_COMPARE_MODE, GL_COMPARE_REF_TO_TEXTURE);
+  glActiveTexture(GL_TEXTURE0);
+  glGenFramebuffers(1, &r->shadow_target);
+  glBindFramebuffer(GL_FRAMEBUFFER, r->shadow_target);
+  glFramebufferTexture2D(GL_FRAMEBUFFER, GL_DEPTH_ATTACHMENT, GL_TEXTURE_2D, r->shadow_texture, 0);
+  glDrawBuffer(GL_NONE);
+  glReadBuffer(GL_NONE);
+}
+
+gfx_renderer *gfx_renderer_create(const char *shader_folder, const char *font_path, sn_error *error) {
+  gfx_renderer *r = sn_allocate(1, sizeof *r, error);
+  if (r) r->backdrop = load_program(shader_folder, "backdrop.vert", "backdrop.frag", error);
+  if (!r || !r->backdrop || !load_solid(&r->lit, shader_folder, "solid.frag", error) ||
+      !load_solid(&r->depth, shader_folder, "depth.frag", error) ||
+      !gfx_flat_open(&r->flat, shader_folder, font_path, error)) {
+    gfx_renderer_destroy(r);
+    return NULL;
+  }
+  create_shadow_map(r);
+  glGenVertexArrays(1, &r->empty_array);
+  glGenBuffers(1, &r->frame_buffer);
+  glGenBuffers(1, &r->palette_buffer);
+  glGenTextures(1, &r->palette_texture);
+  glGenFramebuffers(1, &r->multisampled);
+  glGenFramebuffers(1, &r->resolved);
+  glGenRenderbuffers(3, r->storage);
+  r->capsule = gfx_capsule_geometry();
+  r->cube = gfx_cube_geometry();
+  glBlendFunc(GL_SRC_ALPHA, GL_ONE_MINUS_SRC_ALPHA);
+  glDepthFunc(GL_LEQUAL);
+  return r;
+}
+
+void gfx_renderer_destroy(gfx_renderer *renderer) {
+  if (renderer) gfx_font_close(renderer->flat.font);
+  free(renderer);
+}
+
+static bool attach_storage(GLuint target, GLuint storage, GLenum format, int samples, const gfx_view *view) {
+  glBindRenderbuffer(GL_RENDERBUFFER, storage);
+  glRenderbufferStorageMultisample(GL_RENDERBUFFER, samples, format, view->width, view->height);
+  glBindFramebuffer(GL_FRAMEBUFFER, target);
+  glFramebufferRenderbuffer(GL_FRAMEBUFFER, format == GL_RGBA8 ? GL_COLOR_ATTACHMENT0 : GL_DEPTH_ATTACHMENT,
+                            GL_RENDERBUFFER, storage);
+  return glCheckFramebufferStatus(GL_FRAMEBUFFER) == GL_FRAMEBUFFER_COMPLETE;
+}
+
+static bool resize(gfx_renderer *r, const gfx_view *view, sn_error *error) {
+  if (view->width == r->width && view->height == r->height) return true;
+  attach_storage(r->multisampled, r->storage[0], GL_RGBA8, SAMPLES, view);
+  bool complete = attach_storage(r->multisampled, r->storage[1], GL_DEPTH_COMPONENT24, SAMPLES, view) &&
+                  attach_storage(r->resolved, r->storage[2], GL_RGBA8, 0, view);
+  r->width = complete ? view->width : 0;
+  r->height = complete ? view->height : 0;
+  return complete ||
+         SN_FAIL(error, "the graphics driver cannot draw %d by %d pixels", view->width, view->height);
+}
+
+static frame_uniforms frame_for(const gfx_view *view) {
+  float distance = fmaxf(v3_distance(view->eye, view->target), 0.01f), reach = 1.5f + 1.1f * distance;
+  vec3s sun = v3_unit(v3(0.5f, 0.85f, 0.35f));
+  mat4s projection = glms_perspective(view->field_of_view, (float)view->width / (float)view->height,
+                                      0.02f * distance, 200 * distance + 200);
+  frame_uniforms frame = {.view_projection =
+                              glms_mat4_mul(projection, glms_lookat(view->eye, view->target, v3_axis(1))),
+                          .eye = glms_vec4(view->eye, distance),
+                          .sun = glms_vec4(sun, 2 * reach / SHADOW_SIZE)};
+  /* Without the eye's position, so that rays stay precise far from the origin. */
+  frame.inverse_view_projection = glms_mat4_inv(
+      glms_mat4_mul(projection, glms_lookat(v3_zero(), v3_sub(view->target, view->eye), v3_axis(1))));
+
+  /* The map moves by whole texels, or its edges would crawl. */
+  mat4s sun_view = glms_lookat(v3_zero(), v3_negate(sun), v3_axis(1));
+  vec3s centre = glms_mat4_mulv3(sun_view, view->target, 1);
+  for (int n = 0; n < 2; n++) centre.raw[n] = roundf(centre.raw[n] / frame.sun.w) * frame.sun.w;
+  frame.shadow_projection =
+      glms_mat4_mul(glms_ortho(centre.x - reach, centre.x + reach, centre.y - reach, centre.y + reach,
+                               -centre.z - 3 * reach, -centre.z + 3 * reach),
+                    sun_view);
+  return frame;
+}
+
+static void set_frame(gfx_renderer *r, const frame_uniforms *frame) {
+  glBindBufferBase(GL_UNIFORM_BUFFER, 0, r->frame_buffer);
+  glBufferData(GL_UNIFORM_BUFFER, sizeof *frame, frame, GL_STREAM_DRAW);
+}
+
+static void upload_palettes(gfx_renderer *r, const gfx_draw_list *list) {
+  if (!list->used.matrices) return;
+  glBindBuffer(GL_TEXTURE_BUFFER, r->palette_buffer);
+  glBufferData(GL_TEXTURE_BUFFER, (GLsizeiptr)(list->used.matrices * sizeof(sn_affine)), list->matrices,
+               GL_STREAM_DRAW);
+  glActiveTexture(GL_TEXTURE0 + PALETTE_UNIT);
+  glBindTexture(GL_TEXTURE_BUFFER, r->palette_texture);
+  glTexBuffer(GL_TEXTURE_BUFFER, GL_RGBA32F, r->palette_buffer);
+  glActiveTexture(GL_TEXTURE0);
+}
+
+static void draw_solid(const gfx_renderer *r, const solid_program *program, const gfx_item *item) {
+  const gfx_geometry *geometry = item->kind == GFX_MESH  ? gfx_mesh_geometry(item->mesh)
+                                 : item->kind == GFX_BOX ? &r->cube
+                                                         : &r->capsule;
+  if (!geometry) return;
+  sn_affine placement = item->box;
+  float length = 0;
+  if (item->kind == GFX_CAPSULE) {
+    vec3s axis = v3_sub(item->to, item->from);
+    placement = sn_affine_from_transform(
+        (sn_transform){sn_quat_between(v3_axis(1), axis), item->from, glms_vec3_broadcast(item->size)});
+    length = v3_length(axis) / item->size;
+  }
+  gfx_color color = item->color;
+  if (item->kind == GFX_MESH && color.r < 0)
+    color = (gfx_color){item->mesh->color.x, item->mesh->color.y, item->mesh->color.z, color.a};
+  glUniformMatrix3x4fv(program->placement, 1, GL_FALSE, placement.rows[0]);
+  glUniform1f(program->capsule_length, length);
+  glUniform1i(program->first_bone, item->kind == GFX_MESH ? (GLint)item->first : -1);
+  glUniform4f(program->color, color.r, color.g, color.b, color.a);
+  gfx_geometry_draw(geometry);
+}
+
+static void draw_solids(const gfx_renderer *r, const solid_program *program, const gfx_draw_list *list,
+                        bool on_top, bool see_through) {
+  glUseProgram(program->id);
+  glEnable(GL_CULL_FACE);
+  for (size_t n = 0; n < list->used.items; n++) {
+    const gfx_item *item = &list->items[n];
+    if (item->kind <= GFX_BOX && item->on_top == on_top && (item->color.a < 1) == see_through)
+      draw_solid(r, program, item);
+  }
+}
+
+static void draw_layer(gfx_renderer *r, const gfx_draw_list *list, bool on_top) {
+  draw_solids(r, &r->lit, list, on_top, false);
+  if (!on_top) {
+    glUseProgram(r->backdrop);
+    glBindVertexArray(r->empty_array);
+    glDrawArrays(GL_TRIANGLES, 0, 3);
+  }
+  glEnable(GL_BLEND);
+  for (size_t n = 0; n < list->used.items; n++)
+    if (list->items[n].kind == GFX_LINE && list->items[n].on_top == on_top)
+      gfx_flat_add(&r->flat, list, &list->items[n]);
+  gfx_flat_flush(&r->flat);
+  /* Depth first, so that only the nearest surface of a ghost shows. */
+  glColorMask(GL_FALSE, GL_FALSE, GL_FALSE, GL_FALSE);
+  draw_solids(r, &r->depth, list, on_top, true);
+  glColorMask(GL_TRUE, GL_TRUE, GL_TRUE, GL_TRUE);
+  draw_solids(r, &r->lit, list, on_top, true);
+  glDisable(GL_BLEND);
+}
+
+static void draw_shadows(gfx_renderer *r, const gfx_draw_list *list, frame_uniforms frame) {
+  frame.view_projection = frame.shadow_projection;
+  set_frame(r, &frame);
+  glBindFramebuffer(GL_FRAMEBUFFER, r->shadow_target);
+  glViewport(0, 0, SHADOW_SIZE, SHADOW_SIZE);
+  glClear(GL_DEPTH_BUFFER_BIT);
+  draw_solids(r, &r->depth, list, false, false);
+}
+
+static void copy_picture(const gfx_renderer *r, GLuint from, GLuint to) {
+  glBindFramebuffer(GL_READ_FRAMEBUFFER, from);
+  glBindFramebuffer(GL_DRAW_FRAMEBUFFER, to);
+  glBlitFramebuffer(0, 0, r->width, r->height, 0, 0, r->width, r->height, GL_COLOR_BUFFER_BIT, GL_NEAREST);
+}
+
+static void draw_overlay(gfx_renderer *r, const gfx_draw_list *list) {
+  glDisable(GL_DEPTH_TEST);
+  glEnable(GL_BLEND);
+  for (size_t n = 0; n < list->used.items; n++)
+    if (list->items[n].kind > GFX_LINE) gfx_flat_add(&r->flat, list, &list->items[n]);
+  gfx_flat_flush(&r->flat);
+  glDisable(GL_BLEND);
+}
+
+bool gfx_render(gfx_renderer *r, const gfx_draw_list *list, const gfx_view *view, sn_error *error) {
+  if (!resize(r, view, error)) return false;
+  frame_uniforms frame = frame_for(view);
+  r->flat.view_projection = frame.view_projection;
+  r->flat.width = (float)view->width;
+  r->flat.height = (float)view->height;
+  r->flat.scale = view->scale;
+  upload_palettes(r, list);
+  glEnable(GL_DEPTH_TEST);
+  draw_shadows(r, list, frame);
+
+  set_frame(r, &frame);
+  glBindFramebuffer(GL_FRAMEBUFFER, r->multisampled);
+  glViewport(0, 0, view->width, view->height);
+  for (int on_top = 0; on_top < 2; on_top++) {
+    glClear(GL_DEPTH_BUFFER_BIT);
+    draw_layer(r, list, on_top);
+  }
+  copy_picture(r, r->multisampled, r->resolved);
+  draw_overlay(r, list);
+  return true;
+}
+
+void gfx_show(const gfx_renderer *renderer) { copy_picture(renderer, renderer->resolved, 0); }
+
+void gfx_read_pixels(const gfx_renderer *renderer, unsigned char *pixels, size_t stride) {
+  glBindFramebuffer(GL_READ_FRAMEBUFFER, renderer->resolved);
+  glPixelStorei(GL_PACK_ALIGNMENT, 1);
+  for (int row = 0; row < renderer->height; row++)
+    glReadPixels(0, renderer->height - 1 - row, renderer->width, 1, GL_RGB, GL_UNSIGNED_BYTE,
+                 pixels + (size_t)row * stride);
+}

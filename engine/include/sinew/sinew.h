@@ -1,0 +1,22 @@
+/* The whole of libsinew. Metres, seconds, radians, right-handed, Y up; characters face +Z. */
+#ifndef SINEW_H
+#define SINEW_H
+
+#define SN_VERSION "0.1.0"
+
+#include "sinew/animator.h"
+#include "sinew/blend.h"
+#include "sinew/bvh.h"
+#include "sinew/clip.h"
+#include "sinew/edit.h"
+#include "sinew/error.h"
+#include "sinew/keyframes.h"
+#include "sinew/mesh.h"
+#include "sinew/pose.h"
+#include "sinew/rotation.h"
+#include "sinew/skeleton.h"
+#include "sinew/spring.h"
+#include "sinew/trace.h"
+#include "sinew/transform.h"
+
+#endif

@@ -1,0 +1,61 @@
+/* A skeleton: named joints, parents before children. It never changes, and is shared by counting. */
+#ifndef SINEW_SKELETON_H
+#define SINEW_SKELETON_H
+
+#include "sinew/error.h"
+#include "sinew/transform.h"
+
+enum { SN_MAX_JOINTS = 4096, SN_MAX_NAME_BYTES = 255, SN_NO_JOINT = -1 };
+
+typedef struct sn_joint {
+  const char *name;  /* UTF-8; not empty, and unique in the skeleton */
+  int parent;        /* an earlier joint, or SN_NO_JOINT */
+  sn_transform rest; /* in the parent's space */
+  vec3s tip;         /* where the bone of a joint with no child ends, in its own space; 0 if unknown */
+} sn_joint;
+
+/* The parts of a humanoid. Each right part follows its left one: SN_FOOT + SN_RIGHT is the right foot. */
+typedef enum sn_role {
+  SN_HIPS,
+  SN_CHEST,
+  SN_NECK,
+  SN_HEAD,
+  SN_UPPER_LEG = 4,
+  SN_LOWER_LEG = 6,
+  SN_FOOT = 8,
+  SN_TOE = 10,
+  SN_UPPER_ARM = 12,
+  SN_LOWER_ARM = 14,
+  SN_HAND = 16,
+  SN_ROLE_COUNT = 18
+} sn_role;
+
+enum { SN_LEFT, SN_RIGHT };
+
+typedef struct sn_skeleton sn_skeleton;
+
+/* Copies the joints, and finds the humanoid in them from names or, failing that, from their shape. */
+sn_skeleton *sn_skeleton_create(const sn_joint *joints, int count, sn_error *error);
+sn_skeleton *sn_skeleton_retain(sn_skeleton *skeleton);
+void sn_skeleton_release(sn_skeleton *skeleton);
+
+int sn_skeleton_joint_count(const sn_skeleton *skeleton);
+const sn_joint *sn_skeleton_joint(const sn_skeleton *skeleton, int joint);
+/* The joint of that name, or SN_NO_JOINT. */
+int sn_skeleton_find(const sn_skeleton *skeleton, const char *name);
+/* True if `joint` is `ancestor` or lies below it. */
+bool sn_skeleton_descends(const sn_skeleton *skeleton, int joint, int ancestor);
+
+/* A humanoid has hips and two legs down to the feet. Its other roles may be missing. */
+bool sn_skeleton_is_humanoid(const sn_skeleton *skeleton);
+/* The joint that plays an sn_role, or SN_NO_JOINT. */
+int sn_skeleton_role(const sn_skeleton *skeleton, int role);
+/* "hips", "left_foot" and so on. */
+const char *sn_role_name(int role);
+/* The joint that carries the body: the hips, or else the first joint. */
+int sn_skeleton_root(const sn_skeleton *skeleton);
+/* From the floor to the crown, standing, estimated from the joints. Without a humanoid, the largest extent.
+ */
+float sn_skeleton_height(const sn_skeleton *skeleton);
+
+#endif

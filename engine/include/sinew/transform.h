@@ -1,0 +1,45 @@
+/* Transforms of joints, and the facing frame of a character. Metres and radians, Y up. */
+#ifndef SINEW_TRANSFORM_H
+#define SINEW_TRANSFORM_H
+
+#include <cglm/types-struct.h>
+
+/* Scales, then rotates, then moves. */
+typedef struct sn_transform {
+  versors rotation;
+  vec3s position;
+  vec3s scale;
+} sn_transform;
+
+/* The top three rows of a 4x4 matrix. Unlike sn_transform it can hold shear. */
+typedef struct sn_affine {
+  float rows[3][4];
+} sn_affine;
+
+/* A place on the ground and a yaw about +Y. Yaw 0 faces +Z, and a positive yaw turns left, to +X. */
+typedef struct sn_facing {
+  float x, z, yaw;
+} sn_facing;
+
+sn_transform sn_transform_identity(void);
+/* `child`, given in the space of `parent`, in the space that `parent` is given in. */
+sn_transform sn_transform_compose(sn_transform parent, sn_transform child);
+/* The child for which compose(parent, child) is `outer`. */
+sn_transform sn_transform_relative(sn_transform parent, sn_transform outer);
+vec3s sn_transform_point(sn_transform transform, vec3s point);
+/* An axis of zero scale maps to 0. */
+vec3s sn_transform_point_inverse(sn_transform transform, vec3s point);
+
+sn_affine sn_affine_from_transform(sn_transform transform);
+sn_affine sn_affine_multiply(const sn_affine *a, const sn_affine *b);
+sn_affine sn_affine_inverse(const sn_affine *matrix);
+vec3s sn_affine_point(const sn_affine *matrix, vec3s point);
+
+/* As for transforms. Yaws add up without wrapping, so whole turns are kept. */
+sn_facing sn_facing_compose(sn_facing parent, sn_facing child);
+sn_facing sn_facing_relative(sn_facing parent, sn_facing outer);
+sn_facing sn_facing_inverse(sn_facing facing);
+sn_facing sn_facing_lerp(sn_facing from, sn_facing to, float t);
+sn_transform sn_facing_transform(sn_facing facing);
+
+#endif

@@ -1,0 +1,104 @@
+#include "io/report.h"
+
+#include "anim/humanoid.h"
+#include "anim/t_pose.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+#include <strings.h>
+
+#define USUAL_HEIGHT 1.75
+
+/* A body is taken to be in a unit if that makes it `shortest` to `tallest` metres. The common metric units
+ * get room for children and giants. No two ranges overlap. */
+static const struct unit {
+  const char *name;
+  double metres, shortest, tallest;
+} units[] = {{"m", 1, 0.9, 2.4},
+             {"dm", 0.1, 1.35, 2.15},
+             {"cm", 0.01, 0.9, 2.4},
+             {"mm", 0.001, 0.9, 2.4},
+             {"inch", 0.0254, 1.35, 2.15},
+             {"ft", 0.3048, 1.35, 2.15},
+             {"cmu", 0.0254 / 0.45, 1.35, 2.15}};
+
+enum { UNIT_COUNT = sizeof units / sizeof *units };
+
+double sn_unit_from_name(const char *name) {
+  for (int n = 0; n < UNIT_COUNT; n++)
+    if (strcasecmp(name, units[n].name) == 0) return units[n].metres;
+  return 0;
+}
+
+void sn_report_warn(sn_load_report *report, const char *format, ...) {
+  if (report->warning_count == SN_MAX_WARNINGS) return;
+  va_list arguments;
+  va_start(arguments, format);
+  vsnprintf(report->warnings[report->warning_count++], sizeof *report->warnings, format, arguments);
+  va_end(arguments);
+}
+
+vec3s sn_axis_vector(sn_axis axis) {
+  return v3_scale(v3_axis(((int)axis - SN_AXIS_X) % 3), axis >= SN_AXIS_NEGATIVE_X ? -1 : 1);
+}
+versors sn_axis_to_y(sn_axis axis) { return sn_quat_between(sn_axis_vector(axis), v3_axis(1)); }
+
+/* Bodies mostly stand, but some lie down; they mostly touch a floor at 0, but some hang from the origin.
+ * Neither sign is enough alone, so the rest pose and habit break ties. */
+static float upness(const sn_clip *clip, sn_axis axis) {
+  const sn_skeleton *skeleton = clip->skeleton;
+  vec3s up = sn_axis_vector(axis);
+  float score = 0;
+  for (int n = 0; n < clip->frame_count; n++) {
+    sn_pose frame = sn_clip_frame(clip, n);
+    float lowest = INFINITY;
+    for (int role = 0; role < SN_ROLE_COUNT; role++)
+      if (skeleton->roles[role] != SN_NO_JOINT)
+        lowest = fminf(lowest, v3_dot(sn_role_position(&frame, role), up));
+    float off_floor = (lowest / skeleton->height - 0.02f) / 0.08f;
+    score += (v3_dot(sn_body_axis(&frame), up) + expf(-off_floor * off_floor)) / (float)clip->frame_count;
+  }
+  sn_pose rest = sn_skeleton_rest(skeleton);
+  score +=
+      0.4f *
+      v3_dot(v3_unit(v3_sub(sn_role_position(&rest, SN_UPPER_LEG), sn_role_position(&rest, SN_FOOT))), up);
+  return score + (axis == SN_AXIS_Y ? 0.1f : axis == SN_AXIS_Z ? 0 : -0.2f);
+}
+
+static sn_axis guess_up(const sn_clip *clip) {
+  sn_axis best = SN_AXIS_Y;
+  if (!sn_skeleton_is_humanoid(clip->skeleton)) return best;
+  float best_score = -INFINITY;
+  for (sn_axis axis = SN_AXIS_X; axis <= SN_AXIS_NEGATIVE_Z; axis++) {
+    float score = upness(clip, axis);
+    if (!(score > best_score)) continue;
+    best_score = score;
+    best = axis;
+  }
+  return best;
+}
+
+static double guess_unit(const sn_skeleton *skeleton, sn_load_report *report) {
+  double height = skeleton->height;
+  if (!sn_skeleton_is_humanoid(skeleton)) {
+    const char *name = height > 1000 ? "mm" : height > 10 ? "cm" : "m";
+    sn_report_warn(
+        report, "no humanoid was found to measure, so the unit is taken to be %s from the size alone", name);
+    return sn_unit_from_name(name);
+  }
+  for (int n = 0; n < UNIT_COUNT; n++)
+    if (height * units[n].metres >= units[n].shortest && height * units[n].metres <= units[n].tallest)
+      return units[n].metres;
+  sn_report_warn(report, "the body is %.3g units tall, which fits no usual unit, so it was scaled to %.2f m",
+                 height, USUAL_HEIGHT);
+  return USUAL_HEIGHT / height;
+}
+
+void sn_report_guess(sn_load_report *report, const sn_load_options *options, const sn_clip *sample) {
+  sn_t_pose_from_clip(sample);
+  report->up = options->up != SN_AXIS_GUESS ? options->up : guess_up(sample);
+  report->unit = options->unit > 0 ? options->unit : guess_unit(sample->skeleton, report);
+  report->unit_name = NULL;
+  for (int n = 0; n < UNIT_COUNT; n++)
+    if (fabs(report->unit / units[n].metres - 1) < 1e-4) report->unit_name = units[n].name;
+}

@@ -1,0 +1,17 @@
+/* Guessing a file's unit and up axis from the body in it, and telling the user. */
+#ifndef SINEW_IO_REPORT_H
+#define SINEW_IO_REPORT_H
+
+#include "anim/data.h"
+#include "sinew/bvh.h"
+
+void sn_report_warn(sn_load_report *report, const char *format, ...) __attribute__((format(printf, 2, 3)));
+/* Fills the report's unit and up axis from the options or else from `sample`, a few frames in the file's own
+ * space. The sample's skeleton learns its T-pose. */
+void sn_report_guess(sn_load_report *report, const sn_load_options *options, const sn_clip *sample);
+
+vec3s sn_axis_vector(sn_axis axis);
+/* The rotation that takes the axis to +Y. */
+versors sn_axis_to_y(sn_axis axis);
+
+#endif

@@ -1,0 +1,142 @@
+/* A heel or toe is down while it is low and slow. Both are measured against the take itself, since real
+ * takes float, sink and slide, and some walk on the spot. */
+#include "synth/contacts.h"
+
+#include "anim/humanoid.h"
+#include "core/fail.h"
+#include "core/statistics.h"
+
+enum { POINTS = 4 }; /* left heel, right heel, left toe, right toe: the order of the contact bits */
+
+/* Lengths are in leg lengths. */
+#define LOW 0.055f           /* above the point's own floor */
+#define SLOW 0.3f            /* a second, when standing */
+#define SLOW_PER_SPEED 0.22f /* a running foot rolls and skids in proportion to the body's speed */
+#define STILL 0.12f          /* a second; a foot this slow under the body stands on something, however high */
+#define SHORTEST_SECONDS 0.05
+
+typedef struct foot_paths {
+  int first, count;  /* the frames of motion */
+  vec3s *positions;  /* [frame][point], lowered by the point's height above a flat sole */
+  vec3s *velocities; /* [frame][point] */
+  float *scratch;    /* a value a frame */
+} foot_paths;
+
+int sn_contact_joint(const sn_skeleton *skeleton, int point) {
+  int joint = skeleton->roles[SN_FOOT + point];
+  return joint != SN_NO_JOINT ? joint : skeleton->roles[SN_FOOT + point % 2];
+}
+
+static void free_paths(foot_paths *paths) {
+  free(paths->positions);
+  free(paths->velocities);
+  free(paths->scratch);
+}
+
+static bool trace_feet(const sn_clip *clip, foot_paths *paths, sn_error *error) {
+  const sn_skeleton *skeleton = clip->skeleton;
+  int first = sn_clip_first_motion_frame(clip), count = clip->frame_count - first;
+  *paths = (foot_paths){.first = first, .count = count};
+  if (!sn_skeleton_is_humanoid(skeleton))
+    return SN_FAIL(error, "the skeleton is no humanoid: no pair of feet was found in it");
+  paths->positions = sn_allocate((size_t)count * POINTS, sizeof(vec3s), error);
+  paths->velocities = sn_allocate((size_t)count * POINTS, sizeof(vec3s), error);
+  paths->scratch = sn_allocate((size_t)count, sizeof(float), error);
+  if (!paths->positions || !paths->velocities || !paths->scratch) return false;
+
+  for (int n = 0; n < count * POINTS; n++) {
+    sn_pose frame = sn_clip_frame(clip, first + n / POINTS);
+    int joint = sn_contact_joint(skeleton, n % POINTS);
+    paths->positions[n] = sn_world_position(&frame, joint);
+    paths->positions[n].y -= skeleton->t_world[joint].position.y;
+  }
+  int reach = (int)fmin(fmax(round(1 / 60.0 / clip->frame_time), 1), 64);
+  for (int n = 0; n < count * POINTS && count > 1; n++) {
+    int before = clampi(n / POINTS - reach, 0, count - 1), after = clampi(n / POINTS + reach, 0, count - 1);
+    vec3s moved =
+        v3_sub(paths->positions[after * POINTS + n % POINTS], paths->positions[before * POINTS + n % POINTS]);
+    paths->velocities[n] = v3_scale(moved, (float)(1 / ((after - before) * clip->frame_time)));
+  }
+  return true;
+}
+
+static int lowest_point(const foot_paths *paths, int frame) {
+  int lowest = frame * POINTS;
+  for (int n = lowest + 1; n < (frame + 1) * POINTS; n++)
+    if (paths->positions[n].y < paths->positions[lowest].y) lowest = n;
+  return lowest;
+}
+
+/* A running take is on the ground for about half of its frames. */
+static float floor_height(const foot_paths *paths) {
+  for (int n = 0; n < paths->count; n++) paths->scratch[n] = paths->positions[lowest_point(paths, n)].y;
+  return sn_quantile(paths->scratch, paths->count, 0.25f);
+}
+
+/* Zero, unless the clip plays in place: then the ground runs backward under it. */
+static vec3s ground_velocity(const sn_clip *clip, const foot_paths *paths) {
+  float leg = sn_leg_length(clip->skeleton), floor = floor_height(paths);
+  vec3s velocity = v3_zero();
+  if (sn_clip_speed(clip) > 0.2f * leg) return velocity;
+  for (int axis = 0; axis < 3; axis += 2) {
+    int count = 0;
+    for (int n = 0; n < paths->count; n++) {
+      int lowest = lowest_point(paths, n);
+      if (paths->positions[lowest].y <= floor + 0.02f * leg)
+        paths->scratch[count++] = paths->velocities[lowest].raw[axis];
+    }
+    if (count) velocity.raw[axis] = sn_quantile(paths->scratch, count, 0.5f);
+  }
+  return v3_length(velocity) > 0.2f * leg ? velocity : v3_zero();
+}
+
+void sn_flags_flip_short_runs(uint8_t *flags, int count, unsigned bit, bool set, double shortest) {
+  for (int start = 0, end = 0; start < count; start = end) {
+    bool is_set = flags[start] & bit;
+    while (end < count && (bool)(flags[end] & bit) == is_set) end++;
+    if (is_set != set || start == 0 || end == count || end - start >= shortest) continue;
+    for (int n = start; n < end; n++) flags[n] ^= (uint8_t)bit;
+  }
+}
+
+static void mark_point(const sn_clip *clip, const foot_paths *paths, int point, vec3s ground,
+                       uint8_t *contacts) {
+  float leg = sn_leg_length(clip->skeleton), floor = floor_height(paths);
+  for (int n = 0; n < paths->count; n++) paths->scratch[n] = paths->positions[n * POINTS + point].y;
+  floor = fminf(sn_quantile(paths->scratch, paths->count, 0.1f), floor + LOW * leg);
+  for (int n = 0; n < paths->count; n++) {
+    sn_pose frame = sn_clip_frame(clip, paths->first + n);
+    double time = n * clip->frame_time, from = fmax(time - 0.1, 0),
+           to = fmin(time + 0.1, (paths->count - 1) * clip->frame_time);
+    sn_facing step = sn_root_track_step(&clip->root, from, to, false);
+    float body_speed = (to > from ? hypotf(step.x, step.z) / (float)(to - from) : 0) + v3_length(ground);
+    float speed = v3_length(v3_sub(paths->velocities[n * POINTS + point], ground)),
+          height = paths->positions[n * POINTS + point].y;
+    bool planted = height < floor + LOW * leg && speed < SLOW * leg + SLOW_PER_SPEED * body_speed;
+    bool perched = speed < STILL * leg && sn_role_position(&frame, SN_HIPS).y - height > 0.85f * leg;
+    if (planted || perched) contacts[n] |= (uint8_t)(1 << point);
+  }
+  sn_flags_flip_short_runs(contacts, paths->count, 1u << point, false, SHORTEST_SECONDS / clip->frame_time);
+  sn_flags_flip_short_runs(contacts, paths->count, 1u << point, true, SHORTEST_SECONDS / clip->frame_time);
+}
+
+bool sn_clip_contacts(const sn_clip *clip, uint8_t *contacts, sn_error *error) {
+  foot_paths paths;
+  bool traced = trace_feet(clip, &paths, error);
+  if (traced) {
+    for (int n = 0; n < clip->frame_count; n++) contacts[n] = 0;
+    vec3s ground = ground_velocity(clip, &paths);
+    for (int point = 0; point < POINTS; point++)
+      mark_point(clip, &paths, point, ground, contacts + paths.first);
+  }
+  free_paths(&paths);
+  return traced;
+}
+
+sn_clip *sn_clip_on_ground(const sn_clip *clip, sn_error *error) {
+  foot_paths paths;
+  sn_clip *out =
+      trace_feet(clip, &paths, error) ? sn_clip_place(clip, v3(0, -floor_height(&paths), 0), 0, error) : NULL;
+  free_paths(&paths);
+  return out;
+}

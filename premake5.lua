@@ -1,0 +1,81 @@
+-- Kept to what premake4 and premake5 share, since Debian packages only the first. Use it through `make`.
+local is_premake4 = not workspace
+workspace = workspace or solution
+
+---Applies the settings that follow to one configuration.
+---@param name string
+local function only_for(name)
+  if is_premake4 then
+    configuration(name)
+  else
+    filter("configurations:" .. name)
+  end
+end
+
+---Starts a project whose products go to build/, or to build/sanitize/.
+---@param name string
+---@param product string
+---@param subfolder? string
+local function c_project(name, product, subfolder)
+  project(name)
+  kind(product)
+  language "C"
+  for config, folder in pairs { release = "build", sanitize = "build/sanitize" } do
+    only_for(config)
+    targetdir(folder .. (subfolder or ""))
+  end
+  if is_premake4 then
+    configuration {}
+  else
+    filter {}
+  end
+end
+
+workspace "sinew"
+configurations { "release", "sanitize" }
+location "build/make"
+objdir "build/objects"
+includedirs { "engine", "engine/include", "build/glad/include" }
+defines { "_GNU_SOURCE" }
+buildoptions { "-std=c11", "-Wall", "-Wextra", "-fPIC", "-fno-math-errno", "$$(pkg-config --cflags lua5.4)" }
+if is_premake4 then
+  flags { "Symbols" }
+else
+  symbols "On"
+end
+
+only_for "release"
+buildoptions { "-O2" }
+
+only_for "sanitize"
+local sanitizers = "-fsanitize=address,undefined,float-cast-overflow"
+buildoptions { "-O1", sanitizers, "-fno-sanitize-recover=all", "-fno-omit-frame-pointer" }
+linkoptions { sanitizers }
+
+c_project("libsinew", "StaticLib")
+targetname "sinew"
+for _, folder in ipairs { "core", "anim", "skin", "synth", "io" } do
+  files { "engine/" .. folder .. "/*.c" }
+end
+
+c_project("bindings", "StaticLib", "/objects")
+files { "engine/bind/*.c" }
+excludes { "engine/bind/module.c" }
+
+-- Lua's own symbols come from the interpreter that loads it.
+c_project("module", "SharedLib", "/lua/sinew")
+targetname "core"
+targetprefix ""
+files { "engine/bind/module.c" }
+links { "bindings", "libsinew", "m" }
+linkoptions { "-Wl,--exclude-libs,ALL" }
+
+c_project("program", "ConsoleApp")
+targetname "sinew"
+files { "engine/app/*.c", "engine/gfx/*.c", "engine/bind/module.c", "build/glad/src/gl.c" }
+links { "bindings", "libsinew", "lua5.4", "SDL2", "stb", "m" }
+
+c_project("unit_tests", "ConsoleApp", "/tests")
+targetname "unit"
+files { "tests/unit/*.c" }
+links { "libsinew", "cmocka", "m" }

@@ -1,0 +1,147 @@
+-- The command line: its grammar, its help, and the exit status.
+local argparse = require "argparse"
+local core = require "sinew.core"
+local report = require "cli.report"
+
+local commands = {}
+
+local SUCCESS, FAILURE, WRONG_USAGE = 0, 1, 2
+
+---@param text string
+---@return number?, string?
+local function seconds(text)
+  local value = core.parse_number(text)
+  return value and value >= 0 and value <= 1e9 and value or nil, ("expected 0 or more seconds, not '%s'"):format(text)
+end
+
+---@param text string
+---@return integer[]?, string?
+local function size(text)
+  local width, height = text:match "^(%d%d%d?%d?)x(%d%d%d?%d?)$"
+  width, height = tonumber(width), tonumber(height)
+  local fits = width and math.min(width, height) >= 16 and math.max(width, height) <= 4096
+  return fits and { width, height } or nil, ("expected a size such as 1280x720, up to 4096 a side, not '%s'"):format(text)
+end
+
+---@param text string
+---@return (number|string)?, string?
+local function unit(text)
+  local metres, named = core.parse_number(text), (" m dm cm mm inch ft cmu "):find(" " .. text:lower() .. " ", 1, true)
+  local value = named and not text:find " " and text or metres and metres >= 1e-9 and metres <= 1e9 and metres
+  return value or nil, ("expected m, dm, cm, mm, inch, ft, cmu or metres a unit, not '%s'"):format(text)
+end
+
+---@param text string
+---@return string?, string?
+local function axis(text)
+  return text:lower():match "^%-?[xyz]$", ("expected x, y, z, -x, -y or -z, not '%s'"):format(text)
+end
+
+---@param command table
+local function add_load_options(command)
+  command:option("--unit", "The file's unit, if the guess is wrong: m, dm, cm, mm, inch, ft, cmu or a number of metres.")
+    :argname("UNIT"):convert(unit)
+  command:option("--up", "Its up axis, if the guess is wrong: x, y or z; --up=-z for a negative one.")
+    :argname("AXIS"):convert(axis)
+end
+
+---@param command table
+local function add_scene_options(command)
+  command:mutex(
+    command:flag("--headless", "No window, and as fast as it can."),
+    command:flag("--realtime", "No window, at the wall clock, watching files.")
+  )
+  command:option("--seconds", "Stop after this long."):argname("S"):convert(seconds)
+  command:option("--screenshot", "Write the last frame."):argname "FILE.png"
+  command:option("--sheet", "Write a contact sheet of the run."):argname "FILE.png"
+  command:option("--size", "Of the window or screenshot; 1280x720 by default."):argname("WxH"):convert(size)
+end
+
+local EXAMPLES = {
+  run = {
+    "sinew run scripts/examples/playground.lua",
+    "sinew run main.lua --headless --input route.txt --trace route.csv --sheet route.png",
+    "sinew run scripts/examples/playground.lua -- --idle stand.bvh --walk walk.bvh --run run.bvh",
+  },
+  view = { "sinew view walk.bvh run.bvh", "sinew view 'mannequin#jump' --headless --sheet jump.png" },
+  info = { "sinew info walk.bvh", "sinew info mannequin --json" },
+  convert = { "sinew convert walk.bvh walk.csv", "sinew convert take.bvh clean.bvh --unit inch --up z" },
+}
+
+---@param lines string[]
+---@return string
+local function examples(lines)
+  return "Examples:\n  " .. table.concat(lines, "\n  ")
+end
+
+---@return table
+local function build_parser()
+  local parser = argparse("sinew", "A character animation engine, scripted in Lua."):command_target "command"
+  parser:help_max_width(100):usage_max_width(100)
+  parser:epilog(examples { EXAMPLES.run[1], EXAMPLES.view[1], EXAMPLES.info[1], EXAMPLES.convert[1] }
+    .. "\n\n`sinew COMMAND --help` tells more. `mannequin` names the built-in model wherever a file may stand.")
+  parser:flag("--version", "Show the version and exit."):action(function()
+    print("sinew " .. core.version)
+    os.exit(SUCCESS, true)
+  end)
+
+  local run = parser:command("run", "Run a scene, and reload its scripts when they are saved.")
+  run:argument("script", "A Lua file. Words after -- go to it, in `arg`."):argname "SCRIPT"
+  add_scene_options(run)
+  run:option("--input", "Play lines of SECONDS ACTION VALUE..."):argname "FILE"
+  run:option("--trace", "Write the first character's joint positions, a row a step."):argname "FILE.csv"
+  run:option("--export", "Write the first character's motion."):argname "FILE.bvh"
+
+  local view = parser:command("view", "Play files side by side, with a timeline.")
+  view:argument("files", "FILE, or FILE#NAME for one of its clips."):args("+"):argname "FILE"
+  add_load_options(view)
+  add_scene_options(view)
+
+  local info = parser:command("info", "List a file's joints, clips and meshes, its unit and axes, and warnings.")
+  info:argument("file"):argname "FILE"
+  info:flag("--json", "As JSON.")
+  add_load_options(info)
+
+  local convert = parser:command("convert", "Write a clip as .bvh, or as a trace .csv, at its own frames.")
+  convert:argument("clip", "FILE, or FILE#NAME for one of its clips."):argname "CLIP"
+  convert:argument("out"):argname "OUT"
+  add_load_options(convert)
+
+  for name, command in pairs { run = run, view = view, info = info, convert = convert } do
+    command:epilog(examples(EXAMPLES[name]))
+  end
+  return parser
+end
+
+---Words after `--` belong to the script that is run.
+---@param words string[]
+---@return string[] own, string[] passed_on
+local function split(words)
+  for index, word in ipairs(words) do
+    if word == "--" and words[1] == "run" then
+      return table.move(words, 1, index - 1, 1, {}), table.move(words, index + 1, #words, 1, {})
+    end
+  end
+  return words, {}
+end
+
+---@param words string[]
+---@return integer status
+function commands.execute(words)
+  local own, passed_on = split(words)
+  local parser = build_parser()
+  local parsed, options = parser:pparse(own)
+  if not parsed then
+    local help = EXAMPLES[words[1]] and ("sinew %s --help"):format(words[1]) or "sinew --help"
+    report.say(words[1] and ("%s\nSee `%s`."):format(options, help) or "a command is needed\n\n" .. parser:get_help())
+    return WRONG_USAGE
+  end
+  options.arguments = passed_on
+  local ok, outcome = xpcall(require("cli." .. options.command), report.describe, options)
+  if not ok then
+    report.say(outcome)
+  end
+  return ok and (outcome or SUCCESS) or FAILURE
+end
+
+return commands

@@ -1,0 +1,119 @@
+-- sinew info
+local files = require "cli.files"
+local json = require "dkjson"
+
+local JSON_VERSION = 1
+local KEY_ORDER = {
+  "version", "file", "format", "name", "parent", "role", "unit", "unit_name", "unit_guessed", "up", "up_guessed",
+  "height", "humanoid", "duration", "frames", "rate", "speed", "loop", "t_pose", "vertices", "triangles",
+  "joints", "clips", "meshes", "warnings",
+}
+
+---File names need not be UTF-8, but JSON must be.
+---@param text string
+---@return string
+local function valid_utf8(text)
+  local _, bad = utf8.len(text)
+  return bad and text:sub(1, bad - 1) .. "\u{fffd}" .. valid_utf8(text:sub(bad + 1)) or text
+end
+
+---@param value number
+---@return number
+local function rounded(value)
+  return tonumber(("%.6g"):format(value))
+end
+
+---@param loaded sinew.Model
+---@param options table
+---@return table
+local function describe(loaded, options)
+  local source, skeleton = loaded.source, loaded.skeleton
+  local guessed = source.format ~= "built-in"
+  local facts = {
+    version = JSON_VERSION,
+    file = valid_utf8(source.path),
+    format = source.format,
+    unit = rounded(source.unit),
+    unit_name = source.unit_name or json.null,
+    unit_guessed = guessed and not options.unit,
+    up = source.up,
+    up_guessed = guessed and not options.up,
+    height = rounded(skeleton.height),
+    humanoid = skeleton.humanoid ~= nil,
+    joints = {},
+    clips = {},
+    meshes = {},
+    warnings = {},
+  }
+  local roles = {}
+  for role, name in pairs(skeleton.humanoid or {}) do
+    roles[name] = role
+  end
+  for index, name in ipairs(skeleton.joints) do
+    local parent = skeleton:parent(index)
+    facts.joints[index] = { name = name, parent = parent and skeleton:name(parent) or json.null, role = roles[name] }
+  end
+  for index, clip in ipairs(loaded.clips) do
+    facts.clips[index] = {
+      name = valid_utf8(clip.name),
+      duration = rounded(clip.duration),
+      frames = clip.frame_count,
+      rate = rounded(clip.rate),
+      speed = rounded(clip.speed),
+      loop = clip.is_loop,
+      t_pose = clip.has_t_pose,
+    }
+  end
+  -- A generated body is no part of a file.
+  for index, mesh in ipairs(source.format == "bvh" and {} or loaded.meshes) do
+    facts.meshes[index] = { vertices = mesh.vertex_count, triangles = mesh.triangle_count }
+  end
+  for index, warning in ipairs(source.warnings) do
+    facts.warnings[index] = valid_utf8(warning)
+  end
+  return facts
+end
+
+---@param format string
+---@param ... any
+local function line(format, ...)
+  print(format:format(...))
+end
+
+---@param facts table
+---@param source sinew.Source
+local function print_facts(facts, source)
+  line("%s (%s)", facts.file, facts.format)
+  line("unit    %s%s", files.unit_name(source), facts.unit_guessed and " (guessed; --unit overrides)" or "")
+  line("up      %s%s", facts.up:upper(), facts.up_guessed and " (guessed; --up overrides)" or "")
+  line("height  %.2f m, %s", facts.height, facts.humanoid and "a humanoid" or "no humanoid")
+  line("\njoints  %d", #facts.joints)
+  local depths = { [json.null] = 0 }
+  for _, joint in ipairs(facts.joints) do
+    depths[joint.name] = depths[joint.parent] + 1
+    line("%s%s%s", ("  "):rep(math.min(depths[joint.name], 30)), joint.name, joint.role and " [" .. joint.role .. "]" or "")
+  end
+  line("\nclips   %d", #facts.clips)
+  for _, clip in ipairs(facts.clips) do
+    local notes = (clip.loop and ", loops" or "") .. (clip.t_pose and ", opens with a T-pose frame" or "")
+    line("  %s: %.2f s, %d frames at %.5g fps, %.2f m/s%s", clip.name, clip.duration, clip.frames, clip.rate, clip.speed, notes)
+  end
+  line("\nmeshes  %d%s", #facts.meshes, facts.meshes[1] and "" or " (a body is generated for drawing)")
+  for _, mesh in ipairs(facts.meshes) do
+    line("  %d vertices, %d triangles", mesh.vertices, mesh.triangles)
+  end
+  for index, warning in ipairs(facts.warnings) do
+    line("%swarning: %s", index == 1 and "\n" or "", warning)
+  end
+end
+
+---@param options table
+return function(options)
+  local loaded = files.load(options.file, options)
+  local facts = describe(loaded, options)
+  if options.json then
+    print(json.encode(facts, { indent = true, keyorder = KEY_ORDER }))
+  else
+    print_facts(facts, loaded.source)
+  end
+end

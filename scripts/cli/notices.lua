@@ -1,0 +1,58 @@
+-- What the program itself writes over the scene: errors, and word of a reload.
+local core = require "sinew.core"
+local draw = require "sinew.draw"
+
+local notices = {}
+
+local MARGIN, SIZE, NEWS_SECONDS = 16, 18, 1.5
+
+local news, news_until = nil, 0
+
+---Shows a line for a moment.
+---@param text string
+function notices.announce(text)
+  news, news_until = text, core.clock() + NEWS_SECONDS
+end
+
+---Breaks lines at spaces where it can, and never inside a character.
+---@param text string
+---@param columns integer
+---@return string[]
+function notices.wrap(text, columns)
+  local lines = {}
+  for line in (text:gsub("\t", "  ") .. "\n"):gmatch "(.-)\n" do
+    while (utf8.len(line) or #line) > columns do
+      local limit = utf8.len(line) and utf8.offset(line, columns + 1) or columns + 1
+      local space = line:sub(1, limit):match "^.*%S() "
+      local cut = space and space > limit / 2 and space or limit
+      lines[#lines + 1], line = line:sub(1, cut - 1), line:sub(cut):gsub("^ ", "")
+    end
+    lines[#lines + 1] = line
+  end
+  return lines
+end
+
+---@param problem string
+---@param advice string
+local function draw_problem(problem, advice)
+  local width, height = draw.size()
+  local columns, rows = math.max((width - 2 * MARGIN) // (SIZE / 2), 1), math.max(height // SIZE // 2, 1)
+  local lines, footer = notices.wrap(problem, math.floor(columns)), notices.wrap(advice, math.floor(columns))
+  local shown = math.floor(math.min(#lines, rows))
+  draw.rectangle(0, 0, width, (shown + #footer + 0.4) * SIZE + 2 * MARGIN, "#5a1217f2")
+  draw.text(table.concat(lines, "\n", 1, shown), MARGIN, MARGIN, { size = SIZE })
+  draw.text(table.concat(footer, "\n"), MARGIN, MARGIN + (shown + 0.4) * SIZE, { size = SIZE, color = "#f0b4b4" })
+end
+
+---@param session cli.Session
+function notices.draw(session)
+  if session.load_problem then
+    draw_problem(session.load_problem, "The last good version runs on. Save the script to try again.")
+  elseif session.run_problem then
+    draw_problem(session.run_problem, "What failed is paused until you save a script. F5 restarts the scene.")
+  elseif core.clock() < news_until then
+    draw.text(news, draw.size() - MARGIN, MARGIN, { align = "right", background = "#1c5a36e0" })
+  end
+end
+
+return notices

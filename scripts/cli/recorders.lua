@@ -1,0 +1,146 @@
+-- The files that a run writes. Each recorder sees the session at the start and after every step.
+local camera = require "sinew.camera"
+local core = require "sinew.core"
+local host = require "sinew.host"
+local model = require "sinew.model"
+local paths = require "sinew.paths"
+local report = require "cli.report"
+local screen = require "cli.screen"
+local world = require "sinew.world"
+
+local recorders = {}
+
+---@class cli.Recorder
+---@field record fun(session: cli.Session, step: integer)
+---@field finish fun(session: cli.Session)
+
+---Follows the scene's first character, from whenever there is one.
+---@param path string
+---@param record fun(character: sinew.Character, time: number)
+---@param finish fun()
+---@return cli.Recorder
+local function of_first_character(path, record, finish)
+  local skeleton
+  return {
+    record = function(_, step)
+      local character = world.characters()[1]
+      skeleton = skeleton or character and character.model.skeleton
+      if character and character.model.skeleton == skeleton then
+        record(character, step * world.STEP)
+      end
+    end,
+    finish = function()
+      report.expect(skeleton, path .. ": not written: the scene made no character")
+      finish()
+    end,
+  }
+end
+
+---@param path string
+---@return cli.Recorder
+local function trace(path)
+  local file, pose
+  return of_first_character(path, function(character, time)
+    file = file or report.expect(core.open_trace(path, character.model.skeleton))
+    pose = character:world_pose(pose)
+    file:add(time, pose)
+  end, function()
+    report.expect(file:finish())
+  end)
+end
+
+---@param path string
+---@return cli.Recorder
+local function export(path)
+  local poses = {}
+  return of_first_character(path, function(character)
+    poses[#poses + 1] = character:world_pose()
+  end, function()
+    model.save(path, core.bake { name = paths.stem(path), poses = poses, rate = 1 / world.STEP })
+  end)
+end
+
+---@param path string
+---@param size integer[]
+---@return cli.Recorder
+local function screenshot(path, size)
+  return {
+    record = function() end,
+    finish = function(session)
+      screen.render(session, { width = size[1], height = size[2], scale = tonumber(os.getenv "SINEW_SCALE") or 1 })
+      report.expect(host.capture():save(path))
+    end,
+  }
+end
+
+-- Upright tiles for a followed character, and wide ones for a fixed camera.
+local PORTRAIT = { columns = 6, rows = 3, width = 318, height = 378 }
+local LANDSCAPE = { columns = 4, rows = 4, width = 478, height = 284 }
+local GUTTER = 2
+
+---@param path string
+---@param steps? integer the length of the run, if it is known
+---@return cli.Recorder
+local function sheet(path, steps)
+  local tiles, layout, interval = {}, nil, nil
+  return {
+    record = function(session, step)
+      local subject = camera._subject()
+      layout = layout or subject and PORTRAIT or LANDSCAPE
+      local room = layout.columns * layout.rows
+      interval = interval or steps and math.max(steps / (room - 1), 1) or 15
+      if step < #tiles * interval - 0.5 then
+        return
+      elseif #tiles == room then
+        -- The run has outlasted the sheet: keep every other tile, and take them half as often.
+        for index = 1, room do
+          tiles[index] = tiles[2 * index - 1]
+        end
+        interval = 2 * interval
+      end
+      local caption = ("%.2f s%s"):format(step * world.STEP, subject and subject.state and "  " .. subject.state or "")
+      screen.render(session, { width = layout.width, height = layout.height, scale = 1, caption = caption })
+      tiles[#tiles + 1] = host.capture()
+    end,
+    finish = function()
+      local across, down = layout.width + GUTTER, layout.height + GUTTER
+      local columns = math.min(#tiles, layout.columns)
+      local picture = host.image(columns * across + GUTTER, math.ceil(#tiles / columns) * down + GUTTER)
+      for index, tile in ipairs(tiles) do
+        picture:paste(tile, GUTTER + (index - 1) % columns * across, GUTTER + (index - 1) // columns * down)
+      end
+      report.expect(picture:save(path))
+    end,
+  }
+end
+
+---Refuses now what could not be written at the end of a long run.
+---@param options table
+function recorders.check_paths(options)
+  for _, option in ipairs { "trace", "export", "screenshot", "sheet" } do
+    local path = options[option]
+    if path then
+      local problem = option == "export" and model.cannot_save(path)
+      if option:find "^s" and paths.extension(path) ~= "png" then
+        problem = ("%s: --%s writes PNG, so the name must end in .png"):format(path, option)
+      end
+      report.expect(not problem, problem)
+      report.expect(core.check_writable(path))
+    end
+  end
+end
+
+---@param options table
+---@param size integer[]
+---@param steps? integer
+---@return cli.Recorder[]
+function recorders.for_options(options, size, steps)
+  local list = {}
+  list[#list + 1] = options.trace and trace(options.trace)
+  list[#list + 1] = options.export and export(options.export)
+  list[#list + 1] = options.sheet and sheet(options.sheet, steps)
+  list[#list + 1] = options.screenshot and screenshot(options.screenshot, size)
+  return list
+end
+
+return recorders

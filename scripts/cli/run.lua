@@ -1,0 +1,59 @@
+-- sinew run
+local check = require "sinew.check"
+local loop = require "cli.loop"
+local model = require "sinew.model"
+local paths = require "sinew.paths"
+local reload = require "sinew.reload"
+local report = require "cli.report"
+local sinew = require "sinew"
+
+local SCENE_FUNCTIONS = { "draw", "start", "update" }
+
+---What a script returned, as a scene. A controller alone is tried on the mannequin.
+---@param value any
+---@param script string
+---@return sinew.Scene
+local function as_scene(value, script)
+  if check.type(value) == "controller" then
+    return {
+      start = function(state)
+        state.hero = sinew.character { controller = value }
+      end,
+    }
+  end
+  report.expect(type(value) == "table", ("%s: a script returns a scene or nothing, not a %s"):format(script, type(value)))
+  for _, key in ipairs(check.sorted_keys(value)) do
+    local meant = type(value[key]) == "function" and check.misspelt(key, SCENE_FUNCTIONS)
+    if meant and not value[meant] then
+      local line = debug.getinfo(value[key], "S").linedefined
+      error(("%s:%d: %s"):format(script, line, check.unknown("scene function", key, SCENE_FUNCTIONS)), 0)
+    end
+  end
+  for _, key in ipairs(SCENE_FUNCTIONS) do
+    report.expect(value[key] == nil or type(value[key]) == "function", ("%s: scene.%s must be a function"):format(script, key))
+  end
+  return value
+end
+
+---@param options table
+---@return integer? status
+return function(options)
+  local script, folder = options.script, paths.folder(options.script)
+  package.path = ("%s/?.lua;%s/?/init.lua;%s"):format(folder, folder, package.path)
+  _G.arg = table.move(options.arguments, 1, #options.arguments, 1, { [0] = script })
+  model.on_read = report.warnings
+
+  local value = reload.run_main(script, folder, options.arguments)
+  if value == nil then
+    if options.trace or options.export or options.screenshot or options.sheet then
+      report.say(script .. ": warning: it returns no scene, so there is nothing to record")
+    end
+    return
+  end
+  return loop(as_scene(value, script), options, {
+    title = script,
+    as_scene = function(reloaded)
+      return as_scene(reloaded, script)
+    end,
+  })
+end

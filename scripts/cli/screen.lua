@@ -1,0 +1,102 @@
+-- The window, or its stand-in with no display: pictures of a session, and the user's hands on it.
+local camera = require "sinew.camera"
+local core = require "sinew.core"
+local devices = require "sinew.devices"
+local draw = require "sinew.draw"
+local host = require "sinew.host"
+local input = require "sinew.input"
+local notices = require "cli.notices"
+local paths = require "sinew.paths"
+local report = require "cli.report"
+local world = require "sinew.world"
+
+local screen = {}
+
+local FONTS = {
+  "/usr/share/fonts/truetype/dejavu/DejaVuSansMono.ttf",
+  "/usr/share/fonts/dejavu-sans-mono-fonts/DejaVuSansMono.ttf",
+  "/usr/share/fonts/TTF/DejaVuSansMono.ttf",
+}
+local LOOK = {
+  up = { "pad_right_stick_up" },
+  down = { "pad_right_stick_down" },
+  left = { "pad_right_stick_left" },
+  right = { "pad_right_stick_right" },
+}
+local RADIANS_A_POINT, RADIANS_A_SECOND, ZOOM_A_NOTCH = 0.006, 2.5, 0.88
+
+---@return string
+local function find_font()
+  for _, path in ipairs(FONTS) do
+    if core.file_stamp(path) then
+      return path
+    end
+  end
+  error("cannot find the font DejaVuSansMono.ttf; install fonts-dejavu-core, or set SINEW_FONT to a monospaced one", 0)
+end
+
+---@param title string
+---@param size integer[]
+---@param visible boolean
+function screen.open(title, size, visible)
+  local font = os.getenv "SINEW_FONT" or find_font()
+  report.expect(host.open("Sinew: " .. title, size[1], size[2], visible, paths.home .. "/assets/shaders", font))
+end
+
+---@class cli.Shot
+---@field width integer pixels
+---@field height integer
+---@field scale number pixels a point
+---@field between? number how far it is from the step before to this one
+---@field caption? string makes it a tile of a contact sheet, with this in place of the scene's own text
+
+---@param session cli.Session
+---@param shot cli.Shot
+function screen.render(session, shot)
+  local between = shot.between or 1
+  local eye, target, field_of_view = camera._aim(shot.width / shot.scale, shot.height / shot.scale, between, shot.caption)
+  draw._begin(between, not shot.caption)
+  session:draw()
+  draw._begin(1, true)
+  if shot.caption then
+    draw.text(shot.caption, 8, 4, { size = 16, background = "#15171bb0" })
+  else
+    notices.draw(session)
+  end
+  host.render(eye, target, field_of_view, shot.width, shot.height, shot.scale)
+end
+
+---@param session cli.Session
+---@param between number
+function screen.show(session, between)
+  local width, height, scale = host.size()
+  screen.render(session, { width = math.max(width, 1), height = math.max(height, 1), scale = scale, between = between })
+  host.show()
+end
+
+---@param session cli.Session
+---@param seconds number since the last call
+function screen.read_devices(session, seconds)
+  host.poll(function(kind, control, x, y)
+    if kind == "quit" or (control == "escape" and x == 1) then
+      world.quit()
+    elseif control == "f5" and x == 1 then
+      session:restart()
+    elseif kind == "control" then
+      devices.set(control, x)
+    elseif kind == "wheel" then
+      camera._turn(0, 0, ZOOM_A_NOTCH ^ y)
+    else
+      if devices.held(input._actions().orbit.controls) then
+        camera._turn((devices.pointer_x - x) * RADIANS_A_POINT, (y - devices.pointer_y) * RADIANS_A_POINT, 1)
+      end
+      devices.pointer_x, devices.pointer_y = x, y
+    end
+  end)
+  local right, up = devices.stick(LOOK)
+  if right ~= 0 or up ~= 0 then
+    camera._turn(-right * RADIANS_A_SECOND * seconds, -up * RADIANS_A_SECOND * seconds / 2, 1)
+  end
+end
+
+return screen

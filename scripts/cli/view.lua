@@ -1,0 +1,167 @@
+-- sinew view: files side by side, on one timeline.
+local files = require "cli.files"
+local loop = require "cli.loop"
+local paths = require "sinew.paths"
+local sinew = require "sinew"
+
+local draw, input, vec3 = sinew.draw, sinew.input, sinew.vec3
+
+local SPACING = 0.85 -- heights between figures
+local MARGIN, BAR_HEIGHT, PANEL_HEIGHT = 20, 10, 76
+local HELP = "space pause   ←→ frame   ↑↓ clip   K skeleton   drag orbit   wheel zoom"
+
+---@class cli.Figure
+---@field model sinew.Model
+---@field name string
+---@field clip_index integer
+---@field clip sinew.Clip moved to the figure's place in the row
+---@field pose sinew.Pose
+---@field place sinew.Vec3
+
+---Starts the figure's clip at its place, on the ground, facing +Z.
+---@param figure cli.Figure
+---@param index integer
+local function choose_clip(figure, index)
+  local model = figure.model
+  figure.clip_index = (index - 1) % math.max(#model.clips, 1) + 1
+  local clip = model.clips[figure.clip_index] or sinew.bake { name = "rest pose", poses = { model.skeleton:rest_pose() } }
+  local start, yaw = clip:facing(0)
+  clip = clip:move(-start):turn(-yaw):move(figure.place)
+  figure.clip = model.skeleton.humanoid and model.source.format == "bvh" and clip:on_ground() or clip
+end
+
+---@param figures cli.Figure[]
+---@return number
+local function duration_of(figures)
+  local longest = 0
+  for _, figure in ipairs(figures) do
+    longest = math.max(longest, figure.clip.duration)
+  end
+  return longest
+end
+
+---Poses the figures, and keeps them all in view.
+---@param state table
+local function pose_figures(state)
+  local centre, roots, spread = vec3(), {}, 0
+  for index, figure in ipairs(state.figures) do
+    figure.clip:sample(state.time, figure.pose)
+    roots[index] = figure.clip:facing(state.time)
+    centre = centre + roots[index] / #state.figures
+  end
+  for _, root in ipairs(roots) do
+    spread = math.max(spread, root:distance(centre))
+  end
+  local distance = 2.1 * state.height + 1.45 * spread
+  local moved = state.distance ~= distance and { distance = distance } or nil
+  sinew.camera.orbit(centre + vec3(0, 0.5 * state.height, 0), moved)
+  state.distance = distance
+end
+
+---@param state table
+---@param dt number
+local function move_playhead(state, dt)
+  local width, height = draw.size()
+  local x, y = input.pointer()
+  local duration, frame_time = duration_of(state.figures), 1 / state.figures[1].clip.rate
+  local frames = (input.pressed "next_frame" and 1 or 0) - (input.pressed "previous_frame" and 1 or 0)
+  state.scrubbing = input.down "scrub" and (state.scrubbing or input.pressed "scrub" and y > height - PANEL_HEIGHT)
+  -- The left button orbits, except over the timeline.
+  input.bind("orbit", (state.scrubbing or y > height - PANEL_HEIGHT) and "mouse_right" or { "mouse_left", "mouse_right" })
+  state.paused = frames ~= 0 or state.paused ~= input.pressed "pause"
+  if state.scrubbing then
+    state.time = duration * (x - MARGIN) / (width - 2 * MARGIN)
+  elseif frames ~= 0 then
+    state.time = (math.floor(state.time / frame_time + 0.5) + frames) * frame_time
+  elseif not state.paused then
+    state.time = state.time >= duration and 0 or state.time + dt
+  end
+  state.time = math.min(math.max(state.time, 0), duration)
+end
+
+---@param state table
+local function draw_timeline(state)
+  local width, height = draw.size()
+  local duration, clip = duration_of(state.figures), state.figures[1].clip
+  local length, top = width - 2 * MARGIN, height - PANEL_HEIGHT
+  local played = duration > 0 and length * state.time / duration or 0
+  draw.rectangle(0, top, width, PANEL_HEIGHT, "#15171bd8")
+  draw.rectangle(MARGIN, top + 14, length, BAR_HEIGHT, "#454b55")
+  draw.rectangle(MARGIN, top + 14, played, BAR_HEIGHT, "orange")
+  for second = 1, duration < length / 8 and duration or 0 do
+    draw.rectangle(MARGIN + length * second / duration, top + 14, 1, BAR_HEIGHT, "#15171b")
+  end
+  draw.rectangle(MARGIN + played - 2, top + 9, 4, BAR_HEIGHT + 10, "white")
+  local frame = math.min(math.floor(state.time * clip.rate + 0.5), clip.frame_count - 1)
+  local status = ("%.2f / %.2f s   frame %d%s"):format(state.time, duration, frame, state.paused and "   paused" or "")
+  draw.text(status, MARGIN, top + 42)
+  if draw.measure(status) + draw.measure(HELP, 16) + 4 * MARGIN < width then
+    draw.text(HELP, width - MARGIN, top + 43, { align = "right", color = "grey", size = 16 })
+  end
+end
+
+local scene = {}
+
+---@param state table
+---@param dt number
+function scene.update(state, dt)
+  local change = (input.pressed "next_clip" and 1 or 0) - (input.pressed "previous_clip" and 1 or 0)
+  for _, figure in ipairs(change ~= 0 and state.figures or {}) do
+    choose_clip(figure, figure.clip_index + change)
+    state.time = 0
+  end
+  state.skeletons = state.skeletons ~= input.pressed "skeleton"
+  move_playhead(state, dt)
+  pose_figures(state)
+end
+
+---@param state table
+function scene.draw(state)
+  for _, figure in ipairs(state.figures) do
+    local skeleton, clip = figure.model.skeleton, figure.clip
+    draw.model(figure.model, figure.pose)
+    if state.skeletons then
+      draw.skeleton(figure.pose)
+    end
+    if select(2, draw.size()) > 400 then
+      local name = clip.name == figure.name and figure.name or figure.name .. "#" .. clip.name
+      local above = clip:facing(state.time) + vec3(0, 1.1 * skeleton.height, 0)
+      draw.label(name, above, { size = 14, background = "#15171b90" })
+    end
+  end
+  draw_timeline(state)
+end
+
+---@param options table
+---@return integer status
+return function(options)
+  local figures, height = {}, 0
+  for index, name in ipairs(options.files) do
+    local model = files.load_aloud(name, options)
+    figures[index] = { model = model, name = paths.stem(model.source.path), pose = model.skeleton:rest_pose() }
+    height = math.max(height, model.skeleton.height)
+  end
+  for index, figure in ipairs(figures) do
+    figure.place = vec3((index - (#figures + 1) / 2) * SPACING * height, 0, 0)
+    choose_clip(figure, 1)
+  end
+  for action, controls in pairs {
+    pause = { "space", "pad_a" },
+    next_frame = { "right", "pad_right" },
+    previous_frame = { "left", "pad_left" },
+    next_clip = { "down", "pad_down" },
+    previous_clip = { "up", "pad_up" },
+    skeleton = "k",
+    scrub = "mouse_left",
+  } do
+    input.bind(action, controls)
+  end
+
+  scene.duration = duration_of(figures)
+  scene.start = function(state)
+    state.figures, state.height, state.time, state.paused, state.skeletons = figures, height, 0, false, false
+    sinew.camera.orbit(vec3(), { yaw = figures[2] and math.pi - 0.15 or math.pi + 0.9, pitch = 0.15 })
+    pose_figures(state)
+  end
+  return loop(scene, options, { title = table.concat(options.files, ", ") })
+end

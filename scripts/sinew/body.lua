@@ -1,0 +1,301 @@
+-- The generated body: a figure sculpted around any skeleton. The mannequin wears one too.
+-- Sizes are metres on a figure 1.8 m tall, and scale with the skeleton.
+local core = require "sinew.core"
+
+local vec3, quat = core.vec3, core.quat
+local body = {}
+
+local DEFAULT_COLORS = { skin = { 0.62, 0.74, 0.86 }, trim = { 0.16, 0.22, 0.32 } }
+local SIDES = { { name = "left", sign = 1 }, { name = "right", sign = -1 } }
+
+---Shapes under construction, in a pose.
+---@class sinew.Clay
+---@field [integer] sinew.Shape
+---@field pose sinew.Pose
+---@field unit number this figure's metres in one of the reference figure's
+local Clay = {}
+Clay.__index = Clay
+
+---@param pose sinew.Pose
+---@return sinew.Clay
+local function new_clay(pose)
+  return setmetatable({ pose = pose, unit = pose.skeleton.height / 1.8 }, Clay)
+end
+
+---@param joint sinew.Joint
+---@param from sinew.Vec3
+---@param to sinew.Vec3
+---@param radius number
+---@param to_radius number
+---@param blend number
+---@param stretch? number[]
+function Clay:add(joint, from, to, radius, to_radius, blend, stretch)
+  local unit = self.unit
+  self[#self + 1] = {
+    joint = joint,
+    from = from,
+    to = to,
+    radius = radius * unit,
+    to_radius = to_radius * unit,
+    blend = blend * unit,
+    stretch = stretch,
+  }
+end
+
+---@param origin sinew.Vec3
+---@param sign? number -1 mirrors x, for the right side
+---@return fun(x: number, y: number, z: number): sinew.Vec3 # points measured from the origin
+function Clay:around(origin, sign)
+  return function(x, y, z)
+    return origin + vec3(x * (sign or 1), y, z) * self.unit
+  end
+end
+
+---@param cell number
+---@param softness number
+---@param color number[]
+---@param floor? number
+---@return sinew.Mesh
+function Clay:fire(cell, softness, color, floor)
+  local sculpture = { cell = cell * self.unit, softness = softness * self.unit, color = color, floor = floor }
+  return core.sculpt(self.pose, table.move(self, 1, #self, 1, sculpture))
+end
+
+---The last joint on the way from `first` to `last` that lies before a point, along a direction.
+---@param pose sinew.Pose
+---@param first sinew.Joint
+---@param last sinew.Joint
+---@param point sinew.Vec3
+---@param direction sinew.Vec3
+---@return integer
+local function joint_before(pose, first, last, point, direction)
+  local skeleton = pose.skeleton
+  local joint, top = skeleton:index(last), skeleton:index(first)
+  while joint > top and (pose:position(joint) - point):dot(direction) > 0 do
+    joint = skeleton:parent(joint) or top
+  end
+  return joint
+end
+
+---@param pose sinew.Pose
+---@param role string
+---@return sinew.Vec3
+local function midpoint(pose, role)
+  return pose:position("left_" .. role):lerp(pose:position("right_" .. role), 0.5)
+end
+
+---@param clay sinew.Clay
+---@param roles table<string, string>
+local function add_trunk(clay, roles)
+  local pose, up = clay.pose, vec3(0, 1, 0)
+  local hips, shoulders = midpoint(pose, "upper_leg"), midpoint(pose, "upper_arm")
+  local top = roles.chest or roles.hips
+  local width = math.min(math.max(pose:position("left_upper_arm"):distance(shoulders) / (0.185 * clay.unit), 0.88), 1.1)
+  local function at(share, x, z)
+    return hips:lerp(shoulders, share) + vec3(x * width, 0, z) * clay.unit
+  end
+  local function carrier(share)
+    return joint_before(pose, roles.hips, top, at(share, 0, 0), up)
+  end
+
+  clay:add(roles.hips, at(0.04, 0, 0), at(0.16, 0, 0.004), 0.106, 0.098, 0, { 1.4 * width, 1, 0.96 })
+  clay:add(carrier(0.36), at(0.3, 0, 0.008), at(0.42, 0, 0.012), 0.092, 0.094, 0.03, { 1.32 * width, 1, 0.97 })
+  clay:add(carrier(0.6), at(0.54, 0, 0.014), at(0.66, 0, 0.016), 0.101, 0.111, 0.03, { 1.3 * width, 1, 0.96 })
+  clay:add(carrier(0.9), at(0.78, 0, 0.014), at(0.85, 0, 0.008), 0.114, 0.108, 0.02, { 1.33 * width, 0.9, 0.95 })
+  for _, side in ipairs(SIDES) do
+    local sign, arm = side.sign, side.name .. "_upper_arm"
+    local collar = pose.skeleton:parent(arm)
+    clay:add(roles.hips, at(0, 0.062 * sign, -0.036), at(0.04, 0.06 * sign, -0.032), 0.08, 0.078, 0.02)
+    clay:add(carrier(0.9), at(0.83, 0.062 * sign, 0.062), at(0.87, 0.085 * sign, 0.05), 0.066, 0.06, 0.02, { 1, 0.95, 0.85 })
+    clay:add(collar, at(1.08, 0.05 * sign, -0.018), pose:position(arm) + up * (0.006 * clay.unit), 0.042, 0.04, 0.03)
+  end
+end
+
+---Where the head is, and the joint that carries it. Some rigs put that joint low in the neck or high in the skull.
+---@param clay sinew.Clay
+---@param roles table<string, string>
+---@return sinew.Vec3 base, sinew.Joint joint
+local function head_base(clay, roles)
+  local shoulders, joint = midpoint(clay.pose, "upper_arm"), roles.head or roles.neck or roles.chest or roles.hips
+  local offset = (clay.pose:position(joint) - shoulders) / clay.unit
+  local height, ahead = math.min(math.max(offset.y, 0.14), 0.18), math.min(math.max(offset.z, -0.01), 0.04)
+  return shoulders + vec3(0, height, ahead) * clay.unit, joint
+end
+
+---@param clay sinew.Clay
+---@param roles table<string, string>
+local function add_head(clay, roles)
+  local base, joint = head_base(clay, roles)
+  local at, shoulders = clay:around(base), clay:around(midpoint(clay.pose, "upper_arm"))
+  clay:add(roles.neck or joint, shoulders(0, 0.04, -0.012), at(0, 0.01, -0.002), 0.052, 0.046, 0.025)
+  clay:add(joint, at(0, 0.098, 0.004), at(0, 0.1, 0.022), 0.09, 0.088, 0.012, { 0.87, 1, 1 })
+  clay:add(joint, at(0, 0.062, 0.034), at(0, 0.002, 0.066), 0.068, 0.034, 0.02, { 0.98, 1, 1 })
+end
+
+---A limb's bone as a run of cones, each on the joint that it lies past, since some rigs split their bones.
+---@param clay sinew.Clay
+---@param first sinew.Joint
+---@param last sinew.Joint
+---@param profile number[][] each a share of the bone, a radius, and a shift along z
+---@param blend number into what is there already
+local function add_bone(clay, first, last, profile, blend)
+  local pose = clay.pose
+  local from, to = pose:position(first), pose:position(last)
+  local function point(entry)
+    return from:lerp(to, entry[1]) + vec3(0, 0, entry[3] * clay.unit)
+  end
+  for index = 2, #profile do
+    local a, b = profile[index - 1], profile[index]
+    local joint = joint_before(pose, first, last, point(a):lerp(point(b), 0.5), to - from)
+    clay:add(joint, point(a), point(b), a[2], b[2], index == 2 and blend or 0.004)
+  end
+end
+
+local THIGH = { { 0.06, 0.08, 0.004 }, { 0.36, 0.078, 0.012 }, { 0.75, 0.061, 0.01 }, { 1, 0.051, 0.004 } }
+local SHIN = { { 0, 0.051, 0.004 }, { 0.3, 0.055, -0.012 }, { 0.7, 0.037, -0.005 }, { 0.96, 0.03, 0 } }
+local UPPER_ARM = { { 0.03, 0.052, 0 }, { 0.2, 0.052, 0 }, { 0.55, 0.045, 0.002 }, { 1, 0.035, 0 } }
+local FOREARM = { { 0, 0.035, 0 }, { 0.26, 0.04, 0 }, { 0.7, 0.029, 0 }, { 0.97, 0.023, 0 } }
+
+---Limbs are sculpted a little apart from the trunk and half lowered, where skinning will bend them least.
+---@param skeleton sinew.Skeleton
+---@param color number[]
+---@return sinew.Mesh
+local function sculpt_skin(skeleton, color)
+  local pose, roles = skeleton:t_pose(), skeleton.humanoid
+  for _, side in ipairs(SIDES) do
+    for part, angle in pairs { _upper_arm = -0.8, _upper_leg = 0.12 } do
+      local joint = side.name .. part
+      pose:set_rotation(joint, quat.from_axis_angle({ 0, 0, 1 }, side.sign * angle) * pose:rotation(joint))
+    end
+  end
+  local clay = new_clay(pose)
+  add_trunk(clay, roles)
+  add_head(clay, roles)
+  for _, side in ipairs { "left_", "right_" } do
+    add_bone(clay, side .. "upper_leg", side .. "lower_leg", THIGH, 0.018)
+    add_bone(clay, side .. "lower_leg", side .. "foot", SHIN, 0.004)
+    add_bone(clay, side .. "upper_arm", side .. "lower_arm", UPPER_ARM, 0.014)
+    add_bone(clay, side .. "lower_arm", side .. "hand", FOREARM, 0.004)
+  end
+  return clay:fire(0.0135, 0.06, color)
+end
+
+---Cones along every bone from a joint down.
+---@param clay sinew.Clay
+---@param top? integer nil for the whole skeleton
+---@param radius fun(length: number): number in the reference figure's metres
+local function add_bones_below(clay, top, radius)
+  local pose, skeleton = clay.pose, clay.pose.skeleton
+  for joint = top or 1, skeleton.joint_count do
+    if not top or skeleton:descends(joint, top) then
+      local here, tip = pose:position(joint), pose:to_world(joint, skeleton:tip(joint))
+      local parent = joint ~= top and skeleton:parent(joint)
+      local tip_radius = radius(here:distance(tip) / clay.unit)
+      clay:add(joint, here, tip, tip_radius, tip_radius, 0.004)
+      if parent then
+        local bone_radius = radius(here:distance(pose:position(parent)) / clay.unit)
+        clay:add(parent, pose:position(parent), here, bone_radius, 0.85 * bone_radius, 0.004)
+      end
+    end
+  end
+end
+
+-- Across the hand from the index finger, and each one's length.
+local FINGERS = { { 0.029, 0.92 }, { 0.01, 1 }, { -0.009, 0.94 }, { -0.027, 0.76 } }
+
+---A skeleton with fingers of its own wears those. Any other gets a relaxed hand.
+---@param pose sinew.Pose
+---@param side table
+---@param color number[]
+---@return sinew.Mesh
+local function sculpt_hand(pose, side, color)
+  local clay, skeleton = new_clay(pose), pose.skeleton
+  local hand, joints = skeleton:index(side.name .. "_hand"), 0
+  local at = clay:around(pose:position(hand), side.sign)
+  for joint = hand + 1, skeleton.joint_count do
+    joints = joints + (skeleton:descends(joint, hand) and 1 or 0)
+  end
+  clay:add(hand, at(-0.012, 0, 0), at(0.004, 0, 0), 0.028, 0.027, 0)
+  clay:add(hand, at(0.03, -0.002, 0.002), at(0.064, -0.002, 0.002), 0.03, 0.038, 0.016, { 0.8, 0.45, 1.05 })
+  if joints >= 12 then
+    add_bones_below(clay, hand, function()
+      return 0.0095
+    end)
+    return clay:fire(0.0055, 0.01, color)
+  end
+  for _, finger in ipairs(FINGERS) do
+    local z, length = finger[1], finger[2]
+    local knuckle, middle = at(0.086, -0.001, z), at(0.086 + 0.04 * length, -0.018 * length, z)
+    clay:add(hand, knuckle, middle, 0.0108, 0.0098, 0.005)
+    clay:add(hand, middle, at(0.086 + 0.058 * length, -0.054 * length, z), 0.0098, 0.0085, 0.002)
+  end
+  clay:add(hand, at(0.026, -0.008, 0.022), at(0.06, -0.026, 0.046), 0.017, 0.012, 0.01)
+  clay:add(hand, at(0.06, -0.026, 0.046), at(0.094, -0.04, 0.048), 0.012, 0.0095, 0.002)
+  return clay:fire(0.0055, 0, color)
+end
+
+---@param pose sinew.Pose
+---@param side table
+---@param color number[]
+---@return sinew.Mesh
+local function sculpt_shoe(pose, side, color)
+  local clay, foot = new_clay(pose), side.name .. "_foot"
+  local toe, ankle = pose.skeleton.humanoid[side.name .. "_toe"], pose:position(foot)
+  local ball = toe and math.min(math.max((pose:position(toe).z - ankle.z) / clay.unit, 0.09), 0.16) or 0.135
+  local at = clay:around(ankle:flat(), side.sign)
+  clay:add(foot, at(0, 0.028, -0.024), ankle + vec3(0, 0.006, -0.002) * clay.unit, 0.039, 0.038, 0)
+  clay:add(foot, at(0, 0.05, 0.02), at(0, 0.016, ball - 0.022), 0.041, 0.038, 0.02, { 1.08, 0.95, 1 })
+  clay:add(foot, at(0, 0.012, -0.02), at(0.002, 0.01, ball - 0.03), 0.036, 0.044, 0.012, { 1, 0.6, 1 })
+  clay:add(toe or foot, at(0, 0.013, ball + 0.012), at(-0.004, 0.012, ball + 0.04), 0.045, 0.037, 0.012, { 1, 0.64, 1 })
+  return clay:fire(0.008, 0.035, color, 0)
+end
+
+---A visor, which shows where the figure looks.
+---@param pose sinew.Pose
+---@param color number[]
+---@return sinew.Mesh
+local function sculpt_visor(pose, color)
+  local clay = new_clay(pose)
+  local base, joint = head_base(clay, pose.skeleton.humanoid)
+  for _, side in ipairs(SIDES) do
+    local at = clay:around(base, side.sign)
+    local points = { at(0, 0.092, 0.1), at(0.028, 0.092, 0.094), at(0.052, 0.094, 0.074), at(0.064, 0.096, 0.044) }
+    for index = 2, #points do
+      clay:add(joint, points[index - 1], points[index], 0.018, index == #points and 0.015 or 0.018, 0.003, { 1, 1.25, 1 })
+    end
+  end
+  return clay:fire(0.005, 0, color)
+end
+
+---@param skeleton sinew.Skeleton
+---@param colors? { skin: number[], trim: number[] }
+---@return sinew.Mesh[]
+function body.sculpt(skeleton, colors)
+  colors = colors or DEFAULT_COLORS
+  local pose, roles = skeleton:t_pose(), skeleton.humanoid
+  if roles and roles.left_hand then
+    local parts = { sculpt_visor(pose, colors.trim) }
+    local fits, skin = pcall(sculpt_skin, skeleton, colors.skin)
+    for _, side in ipairs(SIDES) do
+      for _, sculpt in ipairs { sculpt_hand, sculpt_shoe } do
+        local made, part = pcall(sculpt, pose, side, colors.trim)
+        fits, parts[#parts + 1] = fits and made, part
+      end
+    end
+    -- Limbs out of all proportion to the height would need too large a grid.
+    if fits then
+      return { skin, table.unpack(parts) }
+    end
+  end
+  local clay, reach = new_clay(pose), 0
+  for joint = 1, skeleton.joint_count do
+    reach = math.max(reach, pose:position(joint):distance(pose:position(1)) + skeleton:tip(joint):length())
+  end
+  clay.unit = math.max(clay.unit, reach / 1.8, 0.01)
+  add_bones_below(clay, nil, function(length)
+    return math.min(math.max(0.14 * length, 0.024), 0.06)
+  end)
+  return { clay:fire(0.014, 0.05, colors.skin) }
+end
+
+return body

@@ -1,0 +1,200 @@
+-- Characters: a model in the world, with the variables and the state of its controller.
+local check = require "sinew.check"
+local controller = require "sinew.controller"
+local core = require "sinew.core"
+local machine = require "sinew.machine"
+local model = require "sinew.model"
+local world = require "sinew.world"
+
+local character = {}
+
+---A controller's variables are plain fields beside these.
+---@class sinew.Character
+---@field model sinew.Model
+---@field position sinew.Vec3 on the ground under the hips; may be set
+---@field yaw number radians to the left of +Z; may be set
+---@field forward sinew.Vec3
+---@field velocity sinew.Vec3 over the last step
+---@field controller? sinew.Controller may be set
+---@field state? string
+---@field state_time number seconds since it was entered
+---@field phase number cycles of the state's clip or stride that have played
+---@field fade number the weight that the latest crossfade has reached
+---@field grounded boolean false while the clip is in a jump
+---@field pose sinew.Pose relative to position and yaw; post steps change it
+---@field color? sinew.Color draws the whole model in one colour
+---@field visible? boolean
+---@field package _machine sinew.Machine
+---@field [string] any
+local Character = {}
+
+local getters = {}
+local setters = {}
+
+for _, name in ipairs { "position", "yaw", "phase", "fade", "grounded" } do
+  getters[name] = function(self)
+    local animator = self._machine.animator
+    return animator[name](animator)
+  end
+end
+
+getters.forward = function(self)
+  return core.vec3(math.sin(self.yaw), 0, math.cos(self.yaw))
+end
+getters.velocity = function(self)
+  return self._machine.animator:travel() / world.STEP
+end
+getters.model = function(self)
+  return self._model
+end
+getters.pose = function(self)
+  return self._pose
+end
+getters.controller = function(self)
+  return self._machine.controller
+end
+getters.state = function(self)
+  return self._machine.state and self._machine.state.name
+end
+getters.state_time = function(self)
+  return self._machine.time
+end
+
+setters.position = function(self, position)
+  self._machine.animator:set_position(position)
+end
+setters.yaw = function(self, yaw)
+  self._machine.animator:set_yaw(yaw)
+end
+setters.controller = function(self, definition)
+  machine.adopt(self, self._machine, check.is(definition, "controller", "controller"))
+end
+
+local Character_meta = {
+  __name = "character",
+  __index = function(self, key)
+    local getter = getters[key]
+    if getter then
+      return getter(self)
+    end
+    return Character[key]
+  end,
+  __newindex = function(self, key, value)
+    if setters[key] then
+      setters[key](self, value)
+    elseif controller.reserved[key] then
+      check.fail("a character's %s cannot be set%s", key, key == "state" and "; use character:go(state)" or "")
+    else
+      rawset(self, key, value)
+    end
+  end,
+}
+
+---Turns on a spring toward a direction in the world. With a zero direction the turn dies away.
+---@param direction sinew.Vec3
+---@param dt number
+---@param halflife? number seconds; 0.18 by default
+---@param fastest? number radians a second; 4.5 by default
+function Character:turn_toward(direction, dt, halflife, fastest)
+  check.is(self, "character", "turn_toward: call it as character:turn_toward(...)")
+  direction, halflife = core.vec3(direction), halflife or 0.18
+  local yaw, rate = self.yaw, self._turn_rate
+  local angle = 0
+  if direction.x ^ 2 + direction.z ^ 2 > 1e-8 then
+    -- A spring that trails its goal by a fixed angle settles at a fixed rate.
+    local widest = halflife > 0 and (fastest or 4.5) * halflife * 1.19 or math.pi
+    angle = math.min(math.max(core.wrap_angle(direction:yaw() - yaw), -widest), widest)
+  end
+  self.yaw, self._turn_rate = core.spring(yaw, rate, yaw + angle, halflife, check.is(dt, "number", "turn_toward: dt"))
+end
+
+---Enters a state now, whatever its transitions say.
+---@param state string
+---@param blend? number seconds of crossfade
+function Character:go(state, blend)
+  local states = (self.controller or check.fail "go: the character has no controller").states
+  if not states[state] then
+    check.fail("%s", check.unknown("state", state, check.sorted_keys(states)))
+  end
+  blend = math.max(check.is(blend or controller.DEFAULT_BLEND, "number", "go: blend"), 0)
+  machine.go(self, self._machine, state, { blend = blend, phase = 0 })
+end
+
+---@param out? sinew.Pose a pose to write into
+---@return sinew.Pose # the pose in the world
+function Character:world_pose(out)
+  return self._machine.animator:world_pose(1, out)
+end
+
+---@param point sinew.Vec3 in the space of `pose`
+---@return sinew.Vec3
+function Character:to_world(point)
+  return self.position + core.quat.from_yaw(self.yaw) * point
+end
+
+---@param point sinew.Vec3 in the world
+---@return sinew.Vec3 # in the space of `pose`
+function Character:to_local(point)
+  return core.quat.from_yaw(-self.yaw) * (point - self.position)
+end
+
+---@param joint sinew.Joint
+---@return sinew.Vec3 # in the world
+function Character:joint_position(joint)
+  return self:to_world(self._pose:position(joint))
+end
+
+---Takes the character out of the world.
+function Character:remove()
+  world.remove(self)
+end
+
+for _, names in ipairs { getters, Character } do
+  for name in pairs(names) do
+    controller.reserved[name] = true
+  end
+end
+
+local FIELDS = {
+  model = "string|model|skeleton|nil",
+  controller = "controller|nil",
+  position = "vec3|table|nil",
+  yaw = "number|nil",
+  vars = "table|nil",
+  color = "table|string|nil",
+}
+
+---@class sinew.CharacterOptions
+---@field model? string|sinew.Model|sinew.Skeleton the mannequin by default
+---@field controller? sinew.Controller
+---@field position? sinew.Vec3
+---@field yaw? number
+---@field vars? table<string, any> in place of the controller's defaults
+---@field color? sinew.Color
+
+---Adds a character to the world.
+---@param options? sinew.CharacterOptions
+---@return sinew.Character
+function character.new(options)
+  options = check.fields(options or {}, FIELDS, "character")
+  controller.check_vars(options.vars or {})
+  local body = options.model or "mannequin"
+  if type(body) ~= "table" then
+    body = type(body) == "string" and model.load(body) or model.new { skeleton = body }
+  end
+  local animator = core.animator(body.skeleton)
+  local self = { _model = body, _pose = animator:pose(), _turn_rate = 0, color = options.color }
+  self._machine = { animator = animator, time = 0 }
+  for name, value in pairs(options.vars or {}) do
+    self[name] = value
+  end
+  setmetatable(self, Character_meta)
+  self.position, self.yaw = options.position or core.vec3(), options.yaw or 0
+  if options.controller then
+    self.controller = options.controller
+  end
+  world.add(self)
+  return self
+end
+
+return character

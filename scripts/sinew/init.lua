@@ -1,0 +1,47 @@
+-- The public API. Every other module under sinew.* is internal.
+local character = require "sinew.character"
+local controller = require "sinew.controller"
+local core = require "sinew.core"
+local model = require "sinew.model"
+local nodes = require "sinew.nodes"
+local world = require "sinew.world"
+
+---@class sinew
+local sinew = {
+  version = core.version,
+
+  vec3 = core.vec3,
+  quat = core.quat,
+  spring = core.spring,
+  wrap_angle = core.wrap_angle,
+  ease = require "sinew.ease",
+
+  load = model.load,
+  save = model.save,
+  model = model.new,
+  skeleton = core.skeleton,
+  keyframes = core.keyframes,
+  bake = core.bake,
+  sculpt = core.sculpt,
+
+  blend = core.blend,
+  mix = core.mix,
+  add = core.add,
+  difference = core.difference,
+
+  controller = controller.new,
+  blend1d = nodes.blend1d,
+  character = character.new,
+
+  characters = world.characters,
+  time = world.time,
+  step = world.step,
+  reset = world.reset,
+  quit = world.quit,
+
+  input = require "sinew.input",
+  camera = require "sinew.camera",
+  draw = require "sinew.draw",
+}
+
+return require("sinew.check").strict(sinew, "sinew function")

@@ -1,0 +1,218 @@
+-- Named actions, fed by keyboard, mouse and gamepad, by an input file, or by a script.
+-- Names that start with an underscore are for the engine.
+local check = require "sinew.check"
+local core = require "sinew.core"
+local devices = require "sinew.devices"
+
+local input = {}
+
+---@class sinew.Action
+---@field controls? string[] any of these presses it
+---@field directions? table<string, string[]> controls for up, down, left and right
+---@field relative_to_camera? boolean
+---@field held_x number what a file or script has set
+---@field held_z number
+---@field tapped? boolean set and let go again since the last step
+---@field x number this step's value
+---@field z number
+---@field was_down boolean
+---@field read? boolean
+
+---@type table<string, sinew.Action>
+local actions = {}
+local timeline, next_event = {}, 1
+local view_yaw = 0
+
+local DOWN = 0.5 -- the value at which an action counts as pressed
+
+---@param name string
+---@return sinew.Action
+local function declare(name)
+  actions[name] = actions[name] or { held_x = 0, held_z = 0, x = 0, z = 0, was_down = false }
+  return actions[name]
+end
+
+---An action needs no binding, since a file or a script may set it. A slip from a known name is an error.
+---@param name string
+---@return sinew.Action
+local function find(name)
+  local action = actions[name]
+  if not action then
+    local meant = check.misspelt(check.is(name, "string", "action"), check.sorted_keys(actions))
+    if meant then
+      check.fail("unknown action '%s'; did you mean '%s'? If not, declare it with input.bind", name, meant)
+    end
+    action = declare(name)
+  end
+  return action
+end
+
+---@param name string
+---@return sinew.Action
+local function read(name)
+  local action = find(name)
+  action.read = true
+  return action
+end
+
+---@param controls? string|string[]
+---@return string[]
+local function control_list(controls)
+  controls = type(controls) == "string" and { controls } or controls or {}
+  for _, control in ipairs(controls) do
+    devices.check_name(control)
+  end
+  return controls
+end
+
+---@class sinew.Binding
+---@field [integer] string controls that press the action
+---@field up? string|string[] with down, left and right, the controls that steer it
+---@field down? string|string[]
+---@field left? string|string[]
+---@field right? string|string[]
+---@field relative_to_camera? boolean up is away from the camera, not +Z; true by default
+
+local DIRECTIONS = { "up", "down", "left", "right" }
+local BINDING_FIELDS = { relative_to_camera = "boolean|nil" }
+for _, direction in ipairs(DIRECTIONS) do
+  BINDING_FIELDS[direction] = "string|table|nil"
+end
+
+---Sets the controls of an action, in place of any that it had.
+---@param name string
+---@param binding? string|sinew.Binding
+function input.bind(name, binding)
+  binding = check.fields(type(binding) == "string" and { binding } or binding or {}, BINDING_FIELDS, "bind")
+  local directions
+  for _, direction in ipairs(DIRECTIONS) do
+    if binding[direction] then
+      directions = directions or { up = {}, down = {}, left = {}, right = {} }
+      directions[direction] = control_list(binding[direction])
+    end
+  end
+  local action = declare(check.is(name, "string", "action"))
+  action.controls, action.directions = control_list(binding), directions
+  action.relative_to_camera = binding.relative_to_camera ~= false
+end
+
+---@param action sinew.Action
+---@return number
+local function magnitude(action)
+  return math.sqrt(action.x ^ 2 + action.z ^ 2)
+end
+
+---Holds an action at a value from the next step on, as a line of an input file does.
+---@param name string
+---@param x number|boolean|sinew.Vec3 a button's value, a direction in the world, or its X
+---@param z? number
+function input.set(name, x, z)
+  local action, kind = find(name), check.type(check.is(x, "number|boolean|vec3", "set: value"))
+  if kind == "vec3" then
+    x, z = x.x, x.z
+  elseif kind == "boolean" then
+    x = x and 1 or 0
+  end
+  action.held_x, action.held_z = x, check.is(z or 0, "number", "set: z")
+  action.tapped = action.tapped or (not z and x >= DOWN and magnitude(action) < DOWN)
+end
+
+---@param name string
+---@return boolean
+function input.down(name)
+  return magnitude(read(name)) >= DOWN
+end
+
+---@param name string
+---@return boolean # true for the one step in which it goes down
+function input.pressed(name)
+  return input.down(name) and not actions[name].was_down
+end
+
+---@param name string
+---@return boolean # true for the one step in which it comes up
+function input.released(name)
+  return not input.down(name) and actions[name].was_down
+end
+
+---@param name string
+---@return number # 0 to 1 from a button or trigger; a direction's length; whatever one number was set
+function input.value(name)
+  local action = read(name)
+  return action.z == 0 and not action.directions and action.x or magnitude(action)
+end
+
+---@param name string
+---@return sinew.Vec3 # a direction on the ground, in the world, of length 0 to 1
+function input.vector(name)
+  local action = read(name)
+  local length = math.max(magnitude(action), 1)
+  return core.vec3(action.x / length, 0, action.z / length)
+end
+
+---@return number x, number y # the mouse, in points from the top left of the window
+function input.pointer()
+  return devices.pointer_x, devices.pointer_y
+end
+
+---@param action sinew.Action
+---@return number x, number z
+local function device_value(action)
+  if not action.directions then
+    return action.controls and devices.strongest(action.controls) or 0, 0
+  end
+  local right, up = devices.stick(action.directions)
+  local yaw = action.relative_to_camera and view_yaw or 0
+  return up * math.sin(yaw) - right * math.cos(yaw), up * math.cos(yaw) + right * math.sin(yaw)
+end
+
+---@param time number
+function input._begin_step(time)
+  while timeline[next_event] and timeline[next_event].time <= time + 1e-9 do
+    local event = timeline[next_event]
+    input.set(event.action, event.x, event.z)
+    next_event = next_event + 1
+  end
+  for _, action in pairs(actions) do
+    action.was_down = magnitude(action) >= DOWN
+    action.x, action.z = device_value(action)
+    if action.x == 0 and action.z == 0 then
+      action.x, action.z = action.tapped and action.held_x == 0 and 1 or action.held_x, action.held_z
+    end
+    action.tapped = false
+  end
+  devices.end_step()
+end
+
+---@param events sinew.InputEvent[] in order of time
+function input._play(events)
+  timeline, next_event = events, 1
+end
+
+---@param yaw number where the camera looks
+function input._set_view_yaw(yaw)
+  view_yaw = yaw
+end
+
+---@return table<string, sinew.Action>
+function input._actions()
+  return actions
+end
+
+function input._reset()
+  next_event = 1
+  for _, action in pairs(actions) do
+    action.held_x, action.held_z, action.x, action.z, action.was_down, action.tapped = 0, 0, 0, 0, false, false
+  end
+end
+
+input.bind("move", {
+  up = { "w", "up", "pad_left_stick_up", "pad_up" },
+  down = { "s", "down", "pad_left_stick_down", "pad_down" },
+  left = { "a", "left", "pad_left_stick_left", "pad_left" },
+  right = { "d", "right", "pad_left_stick_right", "pad_right" },
+})
+input.bind("run", { "left_shift", "right_shift", "pad_right_trigger", "pad_b" })
+input.bind("jump", { "space", "pad_a" })
+
+return check.strict(input, "input function")

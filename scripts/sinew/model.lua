@@ -1,0 +1,199 @@
+-- Models: a skeleton with its meshes and clips, and the files that they come from and go to.
+local check = require "sinew.check"
+local core = require "sinew.core"
+local paths = require "sinew.paths"
+
+local model = {}
+
+---What the loader took a file to mean.
+---@class sinew.Source
+---@field path string
+---@field format string
+---@field unit number metres in one of the file's units
+---@field unit_name? string
+---@field up string the file's up axis
+---@field warnings string[]
+
+---@class sinew.Model
+---@field skeleton sinew.Skeleton
+---@field meshes sinew.Mesh[] a generated body if the file has none
+---@field clips table<integer|string, sinew.Clip> by index and by name; an unknown name is an error
+---@field source? sinew.Source nil for a model that a script made
+local Model = {}
+local Model_meta = { __name = "model" }
+
+---@param self sinew.Model
+---@param key any
+---@return any
+function Model_meta.__index(self, key)
+  if key ~= "meshes" then
+    return Model[key]
+  end
+  -- Sculpted on first use, so that a run with no picture never pays for it.
+  self.meshes = require("sinew.body").sculpt(self.skeleton, rawget(self, "_colors"))
+  return self.meshes
+end
+
+---@param name string
+---@return sinew.Clip? # nil if the model has no clip of that name
+function Model:find_clip(name)
+  for _, clip in ipairs(self.clips) do
+    if clip.name == name then
+      return clip
+    end
+  end
+end
+
+---@param self sinew.Model
+---@param name string
+---@return string
+local function unknown_clip(self, name)
+  local names = {}
+  for index, clip in ipairs(self.clips) do
+    names[index] = clip.name
+  end
+  return check.unknown("clip", name, names)
+end
+
+---Puts a model together.
+---@param parts { skeleton: sinew.Skeleton, meshes?: sinew.Mesh[], clips?: sinew.Clip[] }
+---@return sinew.Model
+function model.new(parts)
+  check.fields(parts, { skeleton = "skeleton", meshes = "table|nil", clips = "table|nil" }, "model")
+  local self = setmetatable({ skeleton = parts.skeleton, meshes = parts.meshes, clips = {} }, Model_meta)
+  for index, clip in ipairs(parts.clips or {}) do
+    self.clips[index] = check.is(clip, "clip", "model: clips")
+  end
+  for _, mesh in ipairs(parts.meshes or {}) do
+    if check.is(mesh, "mesh", "model: meshes").skeleton ~= parts.skeleton then
+      check.fail "model: a mesh is bound to another skeleton"
+    end
+  end
+  setmetatable(self.clips, {
+    __index = function(_, name)
+      if type(name) == "string" then
+        return self:find_clip(name) or check.fail("%s", unknown_clip(self, name))
+      end
+    end,
+  })
+  return self
+end
+
+---@param path string
+---@param options table
+---@return sinew.Model?, string?
+local function read_bvh(path, options)
+  local clip, source = core.read_bvh(path, paths.stem(path), options)
+  if not clip then
+    return nil, source
+  end
+  local loaded = model.new { skeleton = clip.skeleton, clips = { clip } }
+  source.path, source.format = path, "bvh"
+  loaded.source = source
+  return loaded
+end
+
+local readers = { bvh = read_bvh }
+local writers = { bvh = core.write_bvh, csv = core.write_trace }
+
+---@param path string
+---@param handlers table<string, function>
+---@param verb string
+---@return string
+local function unknown_format(path, handlers, verb)
+  local extension = paths.extension(path)
+  local known = "." .. table.concat(check.sorted_keys(handlers), ", .")
+  local what = extension == "" and "a file with no extension" or ("a .%s file"):format(extension)
+  return ("%s: cannot %s %s; Sinew can %s %s"):format(path, verb, what, verb, known)
+end
+
+---@param path string
+---@return string? # why a clip cannot be saved under that name
+function model.cannot_save(path)
+  return not writers[paths.extension(path)] and unknown_format(path, writers, "write") or nil
+end
+
+---Told of each file as it is read. The program prints its warnings from here.
+---@type fun(source: sinew.Source)?
+model.on_read = nil
+
+-- A file that is in use and has not changed is not read again.
+local loaded_files = setmetatable({}, { __mode = "v" })
+
+---@param path string
+---@param options table
+---@return sinew.Model?, string?
+local function read_file(path, options)
+  local reader, stamp = readers[paths.extension(path)], core.file_stamp(path)
+  if not reader then
+    local hint = check.misspelt(path, { "mannequin" }) and "; did you mean 'mannequin'?" or ""
+    return nil, stamp and unknown_format(path, readers, "read") or ("%s: no such file%s"):format(path, hint)
+  end
+  local key = ("%s|%s|%s|%s"):format(core.real_path(path), stamp, options.unit, options.up)
+  local problem
+  local result = loaded_files[key]
+  if not result then
+    result, problem = reader(path, options)
+    loaded_files[key] = result
+    if result and model.on_read then
+      model.on_read(result.source)
+    end
+  end
+  return result, problem
+end
+
+---As `sinew.load`, but a file's fault is returned and not raised.
+---@param name string
+---@param options table
+---@return sinew.Model?, string?
+function model.try_load(name, options)
+  local file, clip_name = paths.resolve(name), nil
+  -- The file's name and the clip's may both hold a '#'.
+  for before, after in name:gmatch "()#()" do
+    local candidate = paths.resolve(name:sub(1, before - 1))
+    if not core.file_stamp(file) and not clip_name and (candidate == "mannequin" or core.file_stamp(candidate)) then
+      file, clip_name = candidate, name:sub(after)
+    end
+  end
+  local whole, problem
+  if name == "mannequin" or file == "mannequin" then
+    whole = require "sinew.assets.mannequin.model"
+  else
+    whole, problem = read_file(file, options)
+  end
+  if not whole or not clip_name then
+    return whole, problem
+  end
+  local clip = whole:find_clip(clip_name) or rawget(whole.clips, tonumber(clip_name) or 0)
+  if not clip then
+    return nil, ("%s: %s"):format(file, unknown_clip(whole, clip_name))
+  end
+  local part = model.new { skeleton = whole.skeleton, meshes = rawget(whole, "meshes"), clips = { clip } }
+  part.source, part._colors = whole.source, whole._colors
+  return part
+end
+
+---Loads `FILE`, `FILE#CLIP` or `mannequin`. A relative path is looked for beside the calling script first.
+---@param name string
+---@param options? { unit?: number|string, up?: string } overrides for what the loader would guess
+---@return sinew.Model
+function model.load(name, options)
+  check.is(name, "string", "load")
+  options = check.fields(options or {}, { unit = "number|string|nil", up = "string|nil" }, "load")
+  local result, problem = model.try_load(name, options)
+  return result or check.fail("%s", problem)
+end
+
+---Writes a clip as BVH or as a trace, by the path's extension.
+---@param path string
+---@param clip sinew.Clip
+function model.save(path, clip)
+  check.is(path, "string", "save: path")
+  check.is(clip, "clip", "save: clip")
+  local problem = model.cannot_save(path) or select(2, writers[paths.extension(path)](path, clip))
+  if problem then
+    check.fail("%s", problem)
+  end
+end
+
+return model

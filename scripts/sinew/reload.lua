@@ -1,0 +1,274 @@
+-- Hot reload. A saved script runs again, with every script that required it as it loaded. If all of them
+-- succeed their definitions replace the old ones; if any fails, nothing changes.
+local check = require "sinew.check"
+local controller = require "sinew.controller"
+local core = require "sinew.core"
+local machine = require "sinew.machine"
+local world = require "sinew.world"
+
+local reload = {}
+
+---One run of a script, or of scene.start.
+---@class sinew.Unit
+---@field path? string
+---@field requires table<string, true>
+---@field controllers sinew.Controller[] those that it made
+---@field value any what it returned
+---@field older table<table, true> tables that it returned before, which scripts may still hold
+
+local MAIN, START = "(main)", "(start)"
+
+---@type table<string, sinew.Unit>
+local units = {}
+---@type sinew.Unit[]
+local running = {}
+local stamps, unsettled, changed = {}, {}, {} -- by path
+local stock_require = require
+local script_folder, main_arguments
+
+---@param path string
+local function watch(path)
+  stamps[path] = stamps[path] or core.file_stamp(path) or 0
+end
+
+---@param path string
+---@return function
+local function compile(path)
+  local file = io.open(path, "rb")
+  local opening = file and file:read(2)
+  if file then
+    file:close()
+  end
+  local chunk, problem
+  if opening == "\xff\xfe" or opening == "\xfe\xff" then
+    chunk, problem = core.read_text(path)
+    if chunk then
+      chunk, problem = load(chunk, "@" .. path, "t")
+    end
+  else
+    chunk, problem = loadfile(path, "t")
+  end
+  return chunk or error(problem, 0)
+end
+
+---@param name string
+---@param path? string
+---@param work function
+---@param ... any
+---@return any
+local function run_unit(name, path, work, ...)
+  local unit = { path = path, requires = {}, controllers = {}, older = setmetatable({}, { __mode = "k" }) }
+  running[#running + 1] = unit
+  local _ <close> = setmetatable({}, {
+    __close = function()
+      running[#running] = nil
+    end,
+  })
+  unit.value = work(...)
+  units[name] = unit
+  return unit.value
+end
+
+---@param name string
+---@return any, string?
+local function tracked_require(name)
+  if running[1] and type(name) == "string" then
+    running[#running].requires[name] = true
+  end
+  if type(name) ~= "string" or package.loaded[name] or package.preload[name] or (name .. "."):find "^sinew%." then
+    return stock_require(name)
+  end
+  local path = package.searchpath(name, package.path)
+  watch(path or ("%s/%s.lua"):format(script_folder, name:gsub("%.", "/")))
+  if not path then
+    if not package.searchpath(name, package.cpath) then
+      check.fail("module '%s' not found: there is no %s.lua in %s", name, name:gsub("%.", "/"), script_folder)
+    end
+    return stock_require(name)
+  end
+  for _, unit in ipairs(running) do
+    if unit.path == path then
+      check.fail("module '%s' is required while it is still loading: scripts require each other in a circle", name)
+    end
+  end
+  local value = run_unit(name, path, compile(path), name, path)
+  package.loaded[name] = value ~= nil and value or package.loaded[name] or true
+  return package.loaded[name], path
+end
+
+---Runs the main script, and from then on watches it and all that it requires.
+---@param path string
+---@param folder string where its modules are
+---@param arguments string[]
+---@return any # what it returns
+function reload.run_main(path, folder, arguments)
+  script_folder, main_arguments = folder, arguments
+  _G.require = tracked_require
+  controller.on_created = function(made)
+    if running[1] then
+      table.insert(running[#running].controllers, made)
+    end
+  end
+  watch(path)
+  return run_unit(MAIN, path, compile(path), table.unpack(arguments))
+end
+
+---Runs scene.start, noting the controllers that it makes.
+---@param start function
+---@param state table
+function reload.run_start(start, state)
+  run_unit(START, nil, start, state)
+end
+
+---Looks at the files. A change counts once it has held for two looks, as editors save in several steps.
+---@return boolean # true if a reload is due
+function reload.poll()
+  local due = false
+  for path, known in pairs(stamps) do
+    local stamp = core.file_stamp(path) or 0
+    if stamp ~= known then
+      stamps[path], unsettled[path] = stamp, true
+    elseif unsettled[path] then
+      unsettled[path], changed[path], due = nil, true, true
+    end
+  end
+  return due
+end
+
+---@return table<string, sinew.Unit> # the scripts that changed, and those that depend on them
+local function stale_units()
+  local stale = {}
+  repeat
+    local grew = false
+    for name, unit in pairs(units) do
+      local is_stale = changed[unit.path or false]
+      for required in pairs(unit.requires) do
+        is_stale = is_stale or stale[required]
+      end
+      if is_stale and unit.path and not stale[name] then
+        stale[name], grew = unit, true
+      end
+    end
+  until not grew
+  return stale
+end
+
+---The new controller that is most like an old one: by name, then by its states, then by its place.
+---@param old sinew.Controller
+---@param place integer
+---@param candidates sinew.Controller[]
+---@return sinew.Controller?
+local function successor_of(old, place, candidates)
+  local best, best_score = nil, -1
+  for index, new in ipairs(candidates) do
+    local shared, names = 0, check.sorted_keys(old.states)
+    for _, name in ipairs(names) do
+      shared = shared + (new.states[name] and 1 or 0)
+    end
+    local overlap = shared / math.max(#names, #check.sorted_keys(new.states))
+    local score = (old.name and new.name == old.name and 100 or 0) + 4 * overlap + (index == place and 1 or 0)
+    if score > best_score then
+      best, best_score = new, score
+    end
+  end
+  return best
+end
+
+---Scripts that kept an earlier table of a module see the new fields in it.
+---@param old sinew.Unit
+---@param new sinew.Unit
+local function update_older_tables(old, new)
+  if type(old.value) ~= "table" or type(new.value) ~= "table" or check.type(new.value) == "controller" then
+    return
+  end
+  new.older = old.older
+  new.older[old.value], new.older[new.value] = true, nil
+  for older in pairs(new.older) do
+    for key, value in next, new.value do
+      rawset(older, key, value)
+    end
+  end
+end
+
+---@class sinew.ReloadHooks
+---@field check_main fun(value: any) raises if the main script's result will not do
+---@field rehearse_start fun(main: any) runs scene.start where it can do no harm
+
+---Runs the stale scripts and checks their results. It raises at the first fault.
+---@param stale table<string, sinew.Unit>
+---@param hooks sinew.ReloadHooks
+---@return table<sinew.Controller, sinew.Controller> successors
+local function run_again(stale, hooks)
+  for _, name in ipairs(check.sorted_keys(stale)) do
+    local old = stale[name]
+    if name == MAIN then
+      run_unit(MAIN, old.path, compile(old.path), table.unpack(main_arguments))
+    elseif not package.loaded[name] then
+      package.loaded[name] = run_unit(name, old.path, compile(old.path), name, old.path) or true
+    end
+    if old.value ~= nil and check.type(units[name].value) ~= check.type(old.value) then
+      local now = units[name].value == nil and "nothing" or "a " .. check.type(units[name].value)
+      error(("%s:1: the script returned a %s before, and now returns %s"):format(old.path, check.type(old.value), now), 0)
+    end
+  end
+  hooks.check_main(units[MAIN].value)
+  -- A controller that is made in scene.start can be made again only by running that.
+  if units[START] and units[START].controllers[1] then
+    stale[START] = units[START]
+    hooks.rehearse_start(units[MAIN].value)
+  end
+  local successors = {}
+  for name, old in pairs(stale) do
+    for place, made in ipairs(old.controllers) do
+      successors[made] = successor_of(made, place, units[name].controllers)
+    end
+  end
+  for _, character in ipairs(world.characters()) do
+    if successors[character.controller or false] then
+      machine.prepare(character, successors[character.controller])
+    end
+  end
+  return successors
+end
+
+---Reloads what has changed.
+---@param hooks sinew.ReloadHooks
+---@param describe fun(problem: any): string the message handler
+---@return any main what the main script now returns; nil after a failure
+---@return string|string[] outcome the problem, or the paths that changed
+function reload.apply(hooks, describe)
+  local stale, before, loaded_before = stale_units(), {}, {}
+  for name, unit in pairs(units) do
+    before[name], loaded_before[name] = unit, package.loaded[name]
+  end
+  for name in pairs(stale) do
+    package.loaded[name] = nil
+  end
+  local ok, successors = xpcall(run_again, describe, stale, hooks)
+  if not ok then
+    for name in pairs(units) do
+      package.loaded[name] = loaded_before[name]
+    end
+    units = before
+    return nil, successors
+  end
+  for name, old in pairs(stale) do
+    update_older_tables(old, units[name])
+  end
+  for old, new in pairs(successors) do
+    old.successor = new ~= old and new or nil
+  end
+  for _, character in ipairs(world.characters()) do
+    if character._frozen then
+      world.freeze(character, false)
+    end
+    if character.controller and character.controller.successor then
+      world.guard(machine.adopt, character, character._machine, character.controller)
+    end
+  end
+  local paths = check.sorted_keys(changed)
+  changed = {}
+  return units[MAIN].value, paths
+end
+
+return reload
