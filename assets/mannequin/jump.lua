@@ -19,11 +19,15 @@ local hips_y = curve {
 }
 local hips_z = curve {
   { 0, stand.hips.z, 0 }, { 0.2, -0.02 }, { TAKE_OFF, 0.17, FORWARD_SPEED },
-  { LANDING, 0.17 + FORWARD_SPEED * FLIGHT, FORWARD_SPEED }, { 1.1, LENGTH - 0.04 }, { DURATION, LENGTH + stand.hips.z, 0 },
+  { LANDING, 0.17 + FORWARD_SPEED * FLIGHT, FORWARD_SPEED }, { 1.1, LENGTH - 0.04 },
+  { DURATION, LENGTH + stand.hips.z, 0 },
 }
-local lean = curve { { 0, 0 }, { 0.23, 36 }, { TAKE_OFF, 14 }, { 0.6, 5 }, { LANDING, 14 }, { 1.08, 33 }, { DURATION, 0 } }
+local lean = curve {
+  { 0, 0 }, { 0.23, 36 }, { TAKE_OFF, 14 }, { 0.6, 5 }, { LANDING, 14 }, { 1.08, 33 }, { DURATION, 0 },
+}
 local pitch = curve {
-  { 0, 0 }, { 0.27, 0 }, { TAKE_OFF, -42 }, { 0.52, -52 }, { 0.72, -22 }, { LANDING, -16 }, { 0.98, 0 }, { DURATION, 0 },
+  { 0, 0 }, { 0.27, 0 }, { TAKE_OFF, -42 }, { 0.52, -52 }, { 0.72, -22 },
+  { LANDING, -16 }, { 0.98, 0 }, { DURATION, 0 },
 }
 local toes = curve { { TAKE_OFF, 42 }, { 0.54, 3 }, { 0.78, 6 }, { LANDING, 16 } }
 -- How far the feet have gone, and how high they are, beyond their rocking.

@@ -25,7 +25,8 @@ local lift = curve {
   { landing - 0.05, 0.085, -0.85 * rise }, { landing + 0.1, -0.06, 0 }, { landing + 0.3, 0, 0 },
 }
 local feet_lift = curve {
-  { take_off, 0, 0 }, { take_off + 0.12, 0.22 }, { take_off + FLIGHT / 2, 0.46 }, { landing - 0.12, 0.24 }, { landing, 0, 0 },
+  { take_off, 0, 0 }, { take_off + 0.12, 0.22 }, { take_off + FLIGHT / 2, 0.46 },
+  { landing - 0.12, 0.24 }, { landing, 0, 0 },
 }
 
 return rig.bake("leap", duration, 60, function(time)

@@ -24,7 +24,7 @@ local mannequin = require("sinew.model").new {
     (require "sinew.assets.mannequin.leap"),
   },
 }
-mannequin._colors = { skin = { 0.95, 0.66, 0.4 }, trim = { 0.17, 0.2, 0.26 } }
+mannequin._colors = { skin = { 0.94, 0.94, 0.92 }, trim = { 0.95, 0.42, 0.14 } }
 mannequin.source = { path = "mannequin", format = "built-in", unit = 1, unit_name = "m", up = "y", warnings = {} }
 
 return mannequin

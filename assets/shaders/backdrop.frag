@@ -4,7 +4,7 @@ in vec3 ray;
 
 out vec4 result;
 
-const vec3 GROUND = vec3(0.33, 0.36, 0.40);
+const vec3 GROUND = vec3(0.17, 0.205, 0.255);
 
 // The share of the pixel that lines `width` metres wide and `spacing` apart cover.
 float grid(vec2 at, vec2 pixel, float spacing, float width) {
@@ -21,7 +21,7 @@ void main() {
   vec2 pixel = max(fwidth(direction.xz * metres), 1e-6);
 
   vec3 ground = GROUND * (1.0 - 0.10 * grid(point.xz, pixel, 0.25, 0.006));
-  ground = mix(ground, vec3(0.56, 0.60, 0.65), 0.8 * grid(point.xz, pixel, 1.0, 0.014));
+  ground = mix(ground, vec3(0.38, 0.43, 0.50), 0.8 * grid(point.xz, pixel, 1.0, 0.014));
   ground *= SKYLIGHT + SUNLIGHT * sun.y * sun_visibility(point, vec3(0.0));
 
   bool hits = direction.y < -1e-5 && eye.y > 0.0;

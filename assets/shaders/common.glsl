@@ -13,8 +13,8 @@ uniform sampler2DShadow shadow_map;
 const vec3 SUNLIGHT = vec3(0.72, 0.66, 0.56);
 const vec3 SKYLIGHT = vec3(0.42, 0.47, 0.56);
 const vec3 BOUNCE = vec3(0.24, 0.23, 0.23);
-const vec3 HORIZON = vec3(0.70, 0.76, 0.82);
-const vec3 ZENITH = vec3(0.26, 0.42, 0.68);
+const vec3 HORIZON = vec3(0.42, 0.52, 0.65);
+const vec3 ZENITH = vec3(0.12, 0.24, 0.48);
 
 // Gamma 2 stands in for sRGB both ways, which spares software drivers a pow.
 vec3 to_linear(vec3 color) { return color * color; }

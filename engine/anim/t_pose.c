@@ -124,12 +124,16 @@ static void pose_leg(sn_pose *pose, int side, vec3s sole_up) {
   vec3s up = v3_axis(1), forward = v3_axis(2);
   /* Feet under a narrow stance are flat already. Those of widely spread legs were turned out with them. */
   bool spread = v3_angle(bone(pose, SN_FOOT + side, SN_UPPER_LEG + side), up) > 14 * SN_DEGREES;
-  if (v3_length(sole_up) == 0 && !spread) sole_up = q_unrotate(sn_pose_world(pose, foot).rotation, up);
+  bool learned = v3_length(sole_up) > 0;
+  if (!learned && !spread) sole_up = q_unrotate(sn_pose_world(pose, foot).rotation, up);
 
   vec3s lean = straighten_limb(pose, SN_UPPER_LEG + side, v3_negate(up));
   if (v3_length(lean) > sinf(15 * SN_DEGREES) && lean.z < 0)
     twist_joint(pose, roles[SN_UPPER_LEG + side], up, lean, v3_negate(forward));
   turn_joint(pose, foot, sn_quat_between(q_rotate(sn_pose_world(pose, foot).rotation, sole_up), up));
+  /* Some rest poses point the foot along the leg. */
+  if (!learned && v3_angle(v3_negate(end_direction(pose, foot)), up) < 30 * SN_DEGREES)
+    turn_joint(pose, foot, sn_quat_between(end_direction(pose, foot), v3(0, -0.4f, 1)));
   twist_joint(pose, foot, up, end_direction(pose, foot), forward);
 }
 
@@ -245,7 +249,7 @@ void sn_t_pose_from_clip(const sn_clip *clip) {
     vec3s learned = learn_sole_up(clip, side);
     vec3s at_rest = q_unrotate(skeleton->t_world[skeleton->roles[SN_FOOT + side]].rotation, v3_axis(1));
     /* A take on tiptoe must not overrule a rest pose that makes sense. */
-    if (!from_rest || v3_angle(learned, at_rest) < 25 * SN_DEGREES) sole_up[side] = learned;
+    if (!from_rest || v3_angle(learned, at_rest) < 30 * SN_DEGREES) sole_up[side] = learned;
   }
   sn_pose pose = {skeleton, skeleton->t_pose};
   sn_pose_set_rest(&pose);

@@ -9,7 +9,10 @@ static SDL_Window *window;
 static SDL_GLContext context;
 static float desktop_scale = 1; /* on X11, where SDL counts in pixels whatever the desktop's scale */
 
-static bool is_set(const char *variable) { return getenv(variable) && *getenv(variable); }
+static bool is_set(const char *variable) {
+  const char *value = getenv(variable);
+  return value && *value;
+}
 
 /* With no display SDL falls back to its offscreen driver in silence, so ask which one it took. */
 bool app_has_display(void) {
@@ -22,7 +25,8 @@ bool app_has_display(void) {
 
 static float find_desktop_scale(void) {
   float dots_per_inch = 0;
-  if (is_set("SINEW_SCALE")) return SDL_clamp((float)SDL_atof(getenv("SINEW_SCALE")), 0.5f, 4);
+  const char *chosen = getenv("SINEW_SCALE");
+  if (chosen) return SDL_clamp((float)SDL_atof(chosen), 0.5f, 4);
   if (strcmp(SDL_GetCurrentVideoDriver(), "x11") != 0 ||
       SDL_GetDisplayDPI(0, NULL, &dots_per_inch, NULL) != 0)
     return 1;

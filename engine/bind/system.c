@@ -74,6 +74,21 @@ static int type_of(lua_State *L) {
   return 1;
 }
 
+static int call_upvalue(lua_State *L) {
+  lua_pushvalue(L, lua_upvalueindex(1));
+  lua_insert(L, 1);
+  lua_call(L, lua_gettop(L) - 1, LUA_MULTRET);
+  return lua_gettop(L);
+}
+
+/* `return f(...)` drops the caller from the stack, unless f is a C function. */
+static int keep_caller(lua_State *L) {
+  luaL_checktype(L, 1, LUA_TFUNCTION);
+  lua_settop(L, 1);
+  lua_pushcclosure(L, call_upvalue, 1);
+  return 1;
+}
+
 static int name_mismatch(lua_State *L) {
   return bind_push_number(L, sn_name_mismatch(luaL_checkstring(L, 1), luaL_checkstring(L, 2)));
 }
@@ -91,6 +106,7 @@ void bind_open_system(lua_State *L) {
                                        {"clock", wall_clock},
                                        {"sleep", sleep_for},
                                        {"type", type_of},
+                                       {"keep_caller", keep_caller},
                                        {"name_mismatch", name_mismatch},
                                        {"edit_distance", edit_distance},
                                        {0}};

@@ -43,6 +43,19 @@ vec3s sn_axis_vector(sn_axis axis) {
 }
 versors sn_axis_to_y(sn_axis axis) { return sn_quat_between(sn_axis_vector(axis), v3_axis(1)); }
 
+/* How well a pose stands, or lies, on a floor at 0 with this way up. */
+static float support(const sn_pose *pose, vec3s up) {
+  const sn_skeleton *skeleton = pose->skeleton;
+  float lowest = INFINITY; /* in body heights, as are the others */
+  for (int role = 0; role < SN_ROLE_COUNT; role++)
+    if (skeleton->roles[role] != SN_NO_JOINT)
+      lowest = fminf(lowest, v3_dot(sn_role_position(pose, role), up) / skeleton->height);
+  float hips = v3_dot(sn_role_position(pose, SN_HIPS), up) / skeleton->height,
+        off_floor = (lowest - 0.02f) / 0.06f;
+  bool lies = lowest > -0.025f && hips > 0.025f && hips < 0.15f;
+  return fmaxf(v3_dot(sn_body_axis(pose), up), lies ? 0.8f : -1) + expf(-off_floor * off_floor);
+}
+
 /* Bodies mostly stand, but some lie down; they mostly touch a floor at 0, but some hang from the origin.
  * Neither sign is enough alone, so the rest pose and habit break ties. */
 static float upness(const sn_clip *clip, sn_axis axis) {
@@ -51,12 +64,7 @@ static float upness(const sn_clip *clip, sn_axis axis) {
   float score = 0;
   for (int n = 0; n < clip->frame_count; n++) {
     sn_pose frame = sn_clip_frame(clip, n);
-    float lowest = INFINITY;
-    for (int role = 0; role < SN_ROLE_COUNT; role++)
-      if (skeleton->roles[role] != SN_NO_JOINT)
-        lowest = fminf(lowest, v3_dot(sn_role_position(&frame, role), up));
-    float off_floor = (lowest / skeleton->height - 0.02f) / 0.08f;
-    score += (v3_dot(sn_body_axis(&frame), up) + expf(-off_floor * off_floor)) / (float)clip->frame_count;
+    score += support(&frame, up) / (float)clip->frame_count;
   }
   sn_pose rest = sn_skeleton_rest(skeleton);
   score +=

@@ -99,7 +99,9 @@ bool sn_clip_find_cycle(const sn_clip *clip, const sn_cycle_search *search, sn_s
                            .last = clip->frame_count - 1,
                            .keep_turn = search->keep_turn};
   *cycle = (sn_span){problem.first * clip->frame_time, problem.last * clip->frame_time};
-  if (problem.last == problem.first || (clip->is_loop && search->shortest <= 0 && search->longest <= 0))
+  double whole = cycle->to - cycle->from;
+  if (whole == 0 ||
+      (clip->is_loop && whole >= search->shortest && (search->longest <= 0 || whole <= search->longest)))
     return true;
   bool found = sn_features_extract(clip, &problem.features, error);
   if (found) measure_take(&problem);

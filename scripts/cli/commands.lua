@@ -20,7 +20,8 @@ local function size(text)
   local width, height = text:match "^(%d%d%d?%d?)x(%d%d%d?%d?)$"
   width, height = tonumber(width), tonumber(height)
   local fits = width and math.min(width, height) >= 16 and math.max(width, height) <= 4096
-  return fits and { width, height } or nil, ("expected a size such as 1280x720, up to 4096 a side, not '%s'"):format(text)
+  return fits and { width, height } or nil,
+    ("expected a size such as 1280x720, up to 4096 a side, not '%s'"):format(text)
 end
 
 ---@param text string
@@ -39,10 +40,14 @@ end
 
 ---@param command table
 local function add_load_options(command)
-  command:option("--unit", "The file's unit, if the guess is wrong: m, dm, cm, mm, inch, ft, cmu or a number of metres.")
-    :argname("UNIT"):convert(unit)
-  command:option("--up", "Its up axis, if the guess is wrong: x, y or z; --up=-z for a negative one.")
-    :argname("AXIS"):convert(axis)
+  command
+    :option("--unit", "The file's unit, if the guess is wrong: m, dm, cm, mm, inch, ft, cmu or a number of metres.")
+    :argname("UNIT")
+    :convert(unit)
+  command
+    :option("--up", "Its up axis, if the guess is wrong: x, y or z; --up=-z for a negative one.")
+    :argname("AXIS")
+    :convert(axis)
 end
 
 ---@param command table
@@ -78,8 +83,10 @@ end
 local function build_parser()
   local parser = argparse("sinew", "A character animation engine, scripted in Lua."):command_target "command"
   parser:help_max_width(100):usage_max_width(100)
-  parser:epilog(examples { EXAMPLES.run[1], EXAMPLES.view[1], EXAMPLES.info[1], EXAMPLES.convert[1] }
-    .. "\n\n`sinew COMMAND --help` tells more. `mannequin` names the built-in model wherever a file may stand.")
+  parser:epilog(
+    examples { EXAMPLES.run[1], EXAMPLES.view[1], EXAMPLES.info[1], EXAMPLES.convert[1] }
+      .. "\n\n`sinew COMMAND --help` tells more. `mannequin` names the built-in model wherever a file may stand."
+  )
   parser:flag("--version", "Show the version and exit."):action(function()
     print("sinew " .. core.version)
     os.exit(SUCCESS, true)

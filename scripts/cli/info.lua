@@ -4,9 +4,31 @@ local json = require "dkjson"
 
 local JSON_VERSION = 1
 local KEY_ORDER = {
-  "version", "file", "format", "name", "parent", "role", "unit", "unit_name", "unit_guessed", "up", "up_guessed",
-  "height", "humanoid", "duration", "frames", "rate", "speed", "loop", "t_pose", "vertices", "triangles",
-  "joints", "clips", "meshes", "warnings",
+  "version",
+  "file",
+  "format",
+  "name",
+  "parent",
+  "role",
+  "unit",
+  "unit_name",
+  "unit_guessed",
+  "up",
+  "up_guessed",
+  "height",
+  "humanoid",
+  "duration",
+  "frames",
+  "rate",
+  "speed",
+  "loop",
+  "t_pose",
+  "vertices",
+  "triangles",
+  "joints",
+  "clips",
+  "meshes",
+  "warnings",
 }
 
 ---File names need not be UTF-8, but JSON must be.
@@ -91,12 +113,25 @@ local function print_facts(facts, source)
   local depths = { [json.null] = 0 }
   for _, joint in ipairs(facts.joints) do
     depths[joint.name] = depths[joint.parent] + 1
-    line("%s%s%s", ("  "):rep(math.min(depths[joint.name], 30)), joint.name, joint.role and " [" .. joint.role .. "]" or "")
+    line(
+      "%s%s%s",
+      ("  "):rep(math.min(depths[joint.name], 30)),
+      joint.name,
+      joint.role and " [" .. joint.role .. "]" or ""
+    )
   end
   line("\nclips   %d", #facts.clips)
   for _, clip in ipairs(facts.clips) do
     local notes = (clip.loop and ", loops" or "") .. (clip.t_pose and ", opens with a T-pose frame" or "")
-    line("  %s: %.2f s, %d frames at %.5g fps, %.2f m/s%s", clip.name, clip.duration, clip.frames, clip.rate, clip.speed, notes)
+    line(
+      "  %s: %.2f s, %d frames at %.5g fps, %.2f m/s%s",
+      clip.name,
+      clip.duration,
+      clip.frames,
+      clip.rate,
+      clip.speed,
+      notes
+    )
   end
   line("\nmeshes  %d%s", #facts.meshes, facts.meshes[1] and "" or " (a body is generated for drawing)")
   for _, mesh in ipairs(facts.meshes) do

@@ -82,6 +82,9 @@ end
 return function(scene, options, setup)
   recorders.check_paths(options)
   local events = options.input and report.expect(input_file.read(options.input)) or {}
+  if options.input and not events[1] then
+    report.say(options.input .. ": warning: there is no input in it")
+  end
   local mode, size = choose_mode(options), options.size or DEFAULT_SIZE
   local seconds = options.seconds
   if mode == "headless" and not seconds then

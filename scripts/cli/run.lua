@@ -21,7 +21,10 @@ local function as_scene(value, script)
       end,
     }
   end
-  report.expect(type(value) == "table", ("%s: a script returns a scene or nothing, not a %s"):format(script, type(value)))
+  report.expect(
+    type(value) == "table",
+    ("%s: a script returns a scene or nothing, not a %s"):format(script, type(value))
+  )
   for _, key in ipairs(check.sorted_keys(value)) do
     local meant = type(value[key]) == "function" and check.misspelt(key, SCENE_FUNCTIONS)
     if meant and not value[meant] then
@@ -30,7 +33,10 @@ local function as_scene(value, script)
     end
   end
   for _, key in ipairs(SCENE_FUNCTIONS) do
-    report.expect(value[key] == nil or type(value[key]) == "function", ("%s: scene.%s must be a function"):format(script, key))
+    report.expect(
+      value[key] == nil or type(value[key]) == "function",
+      ("%s: scene.%s must be a function"):format(script, key)
+    )
   end
   return value
 end

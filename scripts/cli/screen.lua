@@ -54,7 +54,8 @@ end
 ---@param shot cli.Shot
 function screen.render(session, shot)
   local between = shot.between or 1
-  local eye, target, field_of_view = camera._aim(shot.width / shot.scale, shot.height / shot.scale, between, shot.caption)
+  local eye, target, field_of_view =
+    camera._aim(shot.width / shot.scale, shot.height / shot.scale, between, shot.caption)
   draw._begin(between, not shot.caption)
   session:draw()
   draw._begin(1, true)

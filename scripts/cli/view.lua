@@ -24,7 +24,8 @@ local HELP = "space pause   ←→ frame   ↑↓ clip   K skeleton   drag orbit
 local function choose_clip(figure, index)
   local model = figure.model
   figure.clip_index = (index - 1) % math.max(#model.clips, 1) + 1
-  local clip = model.clips[figure.clip_index] or sinew.bake { name = "rest pose", poses = { model.skeleton:rest_pose() } }
+  local clip = model.clips[figure.clip_index]
+    or sinew.bake { name = "rest pose", poses = { model.skeleton:rest_pose() } }
   local start, yaw = clip:facing(0)
   clip = clip:move(-start):turn(-yaw):move(figure.place)
   figure.clip = model.skeleton.humanoid and model.source.format == "bvh" and clip:on_ground() or clip
@@ -67,7 +68,10 @@ local function move_playhead(state, dt)
   local frames = (input.pressed "next_frame" and 1 or 0) - (input.pressed "previous_frame" and 1 or 0)
   state.scrubbing = input.down "scrub" and (state.scrubbing or input.pressed "scrub" and y > height - PANEL_HEIGHT)
   -- The left button orbits, except over the timeline.
-  input.bind("orbit", (state.scrubbing or y > height - PANEL_HEIGHT) and "mouse_right" or { "mouse_left", "mouse_right" })
+  input.bind(
+    "orbit",
+    (state.scrubbing or y > height - PANEL_HEIGHT) and "mouse_right" or { "mouse_left", "mouse_right" }
+  )
   state.paused = frames ~= 0 or state.paused ~= input.pressed "pause"
   if state.scrubbing then
     state.time = duration * (x - MARGIN) / (width - 2 * MARGIN)

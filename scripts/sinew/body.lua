@@ -5,7 +5,8 @@ local core = require "sinew.core"
 local vec3, quat = core.vec3, core.quat
 local body = {}
 
-local DEFAULT_COLORS = { skin = { 0.62, 0.74, 0.86 }, trim = { 0.16, 0.22, 0.32 } }
+local DEFAULT_COLORS = { skin = { 0.5, 0.7, 0.92 }, trim = { 0.16, 0.24, 0.4 } }
+local VISOR_COLOR = { 0.1, 0.12, 0.16 }
 local SIDES = { { name = "left", sign = 1 }, { name = "right", sign = -1 } }
 
 ---Shapes under construction, in a pose.
@@ -84,6 +85,31 @@ local function midpoint(pose, role)
   return pose:position("left_" .. role):lerp(pose:position("right_" .. role), 0.5)
 end
 
+---Rings along a Catmull-Rom curve through a few given ones, so that a limb's outline has no corners.
+---@param profile number[][] each a share of the bone, a radius, and a shift along z
+---@param count integer
+---@return number[][]
+local function curve_through(profile, count)
+  local rings = {}
+  for ring = 1, count do
+    local place = 1 + (#profile - 1) * (ring - 1) / (count - 1)
+    local index = math.min(math.floor(place), #profile - 1)
+    local t = place - index
+    rings[ring] = {}
+    for column = 1, 3 do
+      local b, c = profile[index][column], profile[index + 1][column]
+      local a = index > 1 and profile[index - 1][column] or 2 * b - c
+      local d = profile[index + 2] and profile[index + 2][column] or 2 * c - b
+      rings[ring][column] = b + t * (c - a + t * (2 * a - 5 * b + 4 * c - d + t * (3 * (b - c) + d - a))) / 2
+    end
+  end
+  return rings
+end
+
+-- From the hip joints to the shoulders.
+local TRUNK =
+  { { 0.04, 0.106, 0 }, { 0.2, 0.103, 0.004 }, { 0.38, 0.096, 0.01 }, { 0.62, 0.108, 0.015 }, { 0.86, 0.11, 0.01 } }
+
 ---@param clay sinew.Clay
 ---@param roles table<string, string>
 local function add_trunk(clay, roles)
@@ -98,16 +124,26 @@ local function add_trunk(clay, roles)
     return joint_before(pose, roles.hips, top, at(share, 0, 0), up)
   end
 
-  clay:add(roles.hips, at(0.04, 0, 0), at(0.16, 0, 0.004), 0.106, 0.098, 0, { 1.4 * width, 1, 0.96 })
-  clay:add(carrier(0.36), at(0.3, 0, 0.008), at(0.42, 0, 0.012), 0.092, 0.094, 0.03, { 1.32 * width, 1, 0.97 })
-  clay:add(carrier(0.6), at(0.54, 0, 0.014), at(0.66, 0, 0.016), 0.101, 0.111, 0.03, { 1.3 * width, 1, 0.96 })
-  clay:add(carrier(0.9), at(0.78, 0, 0.014), at(0.85, 0, 0.008), 0.114, 0.108, 0.02, { 1.33 * width, 0.9, 0.95 })
+  local profile, previous = curve_through(TRUNK, 9), nil
+  for _, ring in ipairs(profile) do
+    previous = previous or ring
+    local from, to = at(previous[1], 0, previous[3]), at(ring[1], 0, ring[3])
+    clay:add(carrier((previous[1] + ring[1]) / 2), from, to, previous[2], ring[2], 0, { 1.36 * width, 1, 1 })
+    previous = ring
+  end
   for _, side in ipairs(SIDES) do
     local sign, arm = side.sign, side.name .. "_upper_arm"
-    local collar = pose.skeleton:parent(arm)
-    clay:add(roles.hips, at(0, 0.062 * sign, -0.036), at(0.04, 0.06 * sign, -0.032), 0.08, 0.078, 0.02)
-    clay:add(carrier(0.9), at(0.83, 0.062 * sign, 0.062), at(0.87, 0.085 * sign, 0.05), 0.066, 0.06, 0.02, { 1, 0.95, 0.85 })
-    clay:add(collar, at(1.08, 0.05 * sign, -0.018), pose:position(arm) + up * (0.006 * clay.unit), 0.042, 0.04, 0.03)
+    clay:add(roles.hips, at(0, 0.058 * sign, -0.022), at(0.05, 0.055 * sign, -0.018), 0.082, 0.078, 0.012)
+    clay:add(
+      carrier(0.9),
+      at(0.72, 0.06 * sign, 0.008),
+      at(0.9, 0.092 * sign, 0.008),
+      0.07,
+      0.074,
+      0.025,
+      { 1, 1, 1.12 }
+    )
+    clay:add(pose.skeleton:parent(arm), at(1.07, 0.045 * sign, -0.014), pose:position(arm), 0.046, 0.046, 0.025)
   end
 end
 
@@ -127,9 +163,10 @@ end
 local function add_head(clay, roles)
   local base, joint = head_base(clay, roles)
   local at, shoulders = clay:around(base), clay:around(midpoint(clay.pose, "upper_arm"))
-  clay:add(roles.neck or joint, shoulders(0, 0.04, -0.012), at(0, 0.01, -0.002), 0.052, 0.046, 0.025)
+  local neck = joint_before(clay.pose, roles.neck or joint, joint, at(0, -0.03, 0), vec3(0, 1, 0))
+  clay:add(neck, shoulders(0, 0.04, -0.012), at(0, 0.01, -0.002), 0.056, 0.05, 0.025)
   clay:add(joint, at(0, 0.098, 0.004), at(0, 0.1, 0.022), 0.09, 0.088, 0.012, { 0.87, 1, 1 })
-  clay:add(joint, at(0, 0.062, 0.034), at(0, 0.002, 0.066), 0.068, 0.034, 0.02, { 0.98, 1, 1 })
+  clay:add(joint, at(0, 0.066, 0.03), at(0, 0.008, 0.054), 0.073, 0.046, 0.012, { 0.98, 1, 1 })
 end
 
 ---A limb's bone as a run of cones, each on the joint that it lies past, since some rigs split their bones.
@@ -144,17 +181,18 @@ local function add_bone(clay, first, last, profile, blend)
   local function point(entry)
     return from:lerp(to, entry[1]) + vec3(0, 0, entry[3] * clay.unit)
   end
+  profile = curve_through(profile, 10)
   for index = 2, #profile do
     local a, b = profile[index - 1], profile[index]
     local joint = joint_before(pose, first, last, point(a):lerp(point(b), 0.5), to - from)
-    clay:add(joint, point(a), point(b), a[2], b[2], index == 2 and blend or 0.004)
+    clay:add(joint, point(a), point(b), a[2], b[2], index == 2 and blend or 0)
   end
 end
 
-local THIGH = { { 0.06, 0.08, 0.004 }, { 0.36, 0.078, 0.012 }, { 0.75, 0.061, 0.01 }, { 1, 0.051, 0.004 } }
-local SHIN = { { 0, 0.051, 0.004 }, { 0.3, 0.055, -0.012 }, { 0.7, 0.037, -0.005 }, { 0.96, 0.03, 0 } }
-local UPPER_ARM = { { 0.03, 0.052, 0 }, { 0.2, 0.052, 0 }, { 0.55, 0.045, 0.002 }, { 1, 0.035, 0 } }
-local FOREARM = { { 0, 0.035, 0 }, { 0.26, 0.04, 0 }, { 0.7, 0.029, 0 }, { 0.97, 0.023, 0 } }
+local THIGH = { { 0.1, 0.079, 0 }, { 0.38, 0.081, 0.008 }, { 0.72, 0.067, 0.009 }, { 1, 0.054, 0.004 } }
+local SHIN = { { 0, 0.054, 0.004 }, { 0.3, 0.057, -0.01 }, { 0.66, 0.041, -0.005 }, { 0.96, 0.031, 0 } }
+local UPPER_ARM = { { 0.04, 0.056, 0 }, { 0.25, 0.054, 0 }, { 0.6, 0.048, 0.002 }, { 1, 0.038, 0 } }
+local FOREARM = { { 0, 0.038, 0 }, { 0.28, 0.041, 0 }, { 0.66, 0.032, 0 }, { 0.97, 0.024, 0 } }
 
 ---Limbs are sculpted a little apart from the trunk and half lowered, where skinning will bend them least.
 ---@param skeleton sinew.Skeleton
@@ -172,12 +210,12 @@ local function sculpt_skin(skeleton, color)
   add_trunk(clay, roles)
   add_head(clay, roles)
   for _, side in ipairs { "left_", "right_" } do
-    add_bone(clay, side .. "upper_leg", side .. "lower_leg", THIGH, 0.018)
-    add_bone(clay, side .. "lower_leg", side .. "foot", SHIN, 0.004)
-    add_bone(clay, side .. "upper_arm", side .. "lower_arm", UPPER_ARM, 0.014)
-    add_bone(clay, side .. "lower_arm", side .. "hand", FOREARM, 0.004)
+    add_bone(clay, side .. "upper_leg", side .. "lower_leg", THIGH, 0.026)
+    add_bone(clay, side .. "lower_leg", side .. "foot", SHIN, 0)
+    add_bone(clay, side .. "upper_arm", side .. "lower_arm", UPPER_ARM, 0.02)
+    add_bone(clay, side .. "lower_arm", side .. "hand", FOREARM, 0)
   end
-  return clay:fire(0.0135, 0.06, color)
+  return clay:fire(0.0135, 0.052, color)
 end
 
 ---Cones along every bone from a joint down.
@@ -257,13 +295,8 @@ end
 local function sculpt_visor(pose, color)
   local clay = new_clay(pose)
   local base, joint = head_base(clay, pose.skeleton.humanoid)
-  for _, side in ipairs(SIDES) do
-    local at = clay:around(base, side.sign)
-    local points = { at(0, 0.092, 0.1), at(0.028, 0.092, 0.094), at(0.052, 0.094, 0.074), at(0.064, 0.096, 0.044) }
-    for index = 2, #points do
-      clay:add(joint, points[index - 1], points[index], 0.018, index == #points and 0.015 or 0.018, 0.003, { 1, 1.25, 1 })
-    end
-  end
+  local centre = clay:around(base)(0, 0.09, 0.052)
+  clay:add(joint, centre, centre, 0.072, 0.072, 0, { 1.06, 0.52, 1 })
   return clay:fire(0.005, 0, color)
 end
 
@@ -274,7 +307,7 @@ function body.sculpt(skeleton, colors)
   colors = colors or DEFAULT_COLORS
   local pose, roles = skeleton:t_pose(), skeleton.humanoid
   if roles and roles.left_hand then
-    local parts = { sculpt_visor(pose, colors.trim) }
+    local parts = { sculpt_visor(pose, VISOR_COLOR) }
     local fits, skin = pcall(sculpt_skin, skeleton, colors.skin)
     for _, side in ipairs(SIDES) do
       for _, sculpt in ipairs { sculpt_hand, sculpt_shoe } do

@@ -110,7 +110,8 @@ function camera._aim(width, height, between, portrait)
   focus = (view.previous_focus or focus):lerp(focus, between)
   lens.field_of_view = math.min(math.max(view.field_of_view or 0.7, 0.01), 3)
   if portrait and subject then
-    focus, distance, yaw, pitch, lens.field_of_view = focus_on(subject), 2.9 * subject_height(), subject.yaw - 2.05, 0.16, 0.48
+    focus, distance, yaw, pitch, lens.field_of_view =
+      focus_on(subject) + vec3(0, 0.08, 0), 2.95 * subject_height(), subject.yaw - 2.05, 0.16, 0.48
   end
   lens.eye = focus - core.quat.from_euler(yaw, pitch, 0) * vec3(0, 0, distance)
   if lens.eye.y < 0.02 * distance then

@@ -101,7 +101,8 @@ end
 ---@param subject sinew.Pose|sinew.Character
 ---@param style? sinew.Style|sinew.Color
 function draw.skeleton(subject, style)
-  local pose = type(check.is(subject, "pose|character", "draw.skeleton")) == "table" and draw._pose_of(subject) or subject
+  local pose = type(check.is(subject, "pose|character", "draw.skeleton")) == "table" and draw._pose_of(subject)
+    or subject
   local _, r, g, b, a, on_top = read_style(style, "orange")
   local skeleton = pose.skeleton
   local radius, points = 0.004 * skeleton.height, {}
@@ -168,7 +169,12 @@ function draw.label(text, point, style)
     local width, height = draw.measure(text, options.size)
     local shown = overlay_shown
     overlay_shown = true
-    draw.text(text, x - width / 2, y - height, { color = { r, g, b, a }, size = options.size, background = options.background })
+    draw.text(
+      text,
+      x - width / 2,
+      y - height,
+      { color = { r, g, b, a }, size = options.size, background = options.background }
+    )
     overlay_shown = shown
   end
 end

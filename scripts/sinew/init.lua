@@ -6,6 +6,9 @@ local model = require "sinew.model"
 local nodes = require "sinew.nodes"
 local world = require "sinew.world"
 
+-- For functions that scripts end with `return`, and whose errors or paths depend on the script.
+local located = core.keep_caller
+
 ---@class sinew
 local sinew = {
   version = core.version,
@@ -16,9 +19,9 @@ local sinew = {
   wrap_angle = core.wrap_angle,
   ease = require "sinew.ease",
 
-  load = model.load,
-  save = model.save,
-  model = model.new,
+  load = located(model.load),
+  save = located(model.save),
+  model = located(model.new),
   skeleton = core.skeleton,
   keyframes = core.keyframes,
   bake = core.bake,
@@ -29,9 +32,9 @@ local sinew = {
   add = core.add,
   difference = core.difference,
 
-  controller = controller.new,
-  blend1d = nodes.blend1d,
-  character = character.new,
+  controller = located(controller.new),
+  blend1d = located(nodes.blend1d),
+  character = located(character.new),
 
   characters = world.characters,
   time = world.time,

@@ -47,7 +47,8 @@ function input_file.read(path)
     number = number + 1
     local version = tonumber(line:lower():match "^%s*#%s*sinew input%s+(%d+)%s*$")
     if version and version > VERSION then
-      return nil, ("%s:%d: this is version %d of the input format; Sinew reads %d"):format(path, number, version, VERSION)
+      return nil,
+        ("%s:%d: this is version %d of the input format; Sinew reads %d"):format(path, number, version, VERSION)
     end
     local words = {}
     for word in line:match("[^#]*"):gmatch "%S+" do

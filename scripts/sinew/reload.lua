@@ -208,7 +208,10 @@ local function run_again(stale, hooks)
     end
     if old.value ~= nil and check.type(units[name].value) ~= check.type(old.value) then
       local now = units[name].value == nil and "nothing" or "a " .. check.type(units[name].value)
-      error(("%s:1: the script returned a %s before, and now returns %s"):format(old.path, check.type(old.value), now), 0)
+      error(
+        ("%s:1: the script returned a %s before, and now returns %s"):format(old.path, check.type(old.value), now),
+        0
+      )
     end
   end
   hooks.check_main(units[MAIN].value)

@@ -44,14 +44,14 @@ return sinew.controller {
   states = {
     idle = {
       play = clips.idle,
-      { to = "jump", when = jumps, blend = 0.15 },
+      { to = "jump", when = jumps, blend = 0.3 },
       { to = "move", when = moving, blend = 0.3 },
     },
     move = {
       play = sinew.blend1d("speed", setup.gaits),
       leap_off "left",
       leap_off "right",
-      { to = "jump", when = jumps, blend = 0.25 },
+      { to = "jump", when = jumps, blend = 0.3 },
       { to = "idle", unless = moving, blend = 0.4 },
     },
     jump = {

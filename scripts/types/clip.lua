@@ -1,0 +1,137 @@
+---@meta
+-- Clips, which are written in C.
+
+---@class sinew.core
+local core = {}
+
+---A clip never changes: each edit returns a new one with the same name. Times are seconds.
+---@class sinew.Clip
+---@field name string
+---@field skeleton sinew.Skeleton
+---@field duration number from the first frame to the last
+---@field frame_count integer
+---@field rate number frames a second
+---@field speed number mean metres a second over the ground
+---@field has_t_pose boolean frame 0 is a reference pose, which controllers and root motion skip
+---@field is_loop boolean the last frame repeats the first
+local Clip = {}
+
+---@param time number times outside the clip give its ends
+---@param out? sinew.Pose a pose to write into
+---@return sinew.Pose
+function Clip:sample(time, out) end
+
+---The facing frame: on the ground under the root, with the swing of the pelvis smoothed away.
+---@param time number
+---@return sinew.Vec3 position, number yaw
+function Clip:facing(time) end
+
+---The step from one time's facing frame to another's, in the first one's space.
+---@param from number
+---@param to number may lie before `from`
+---@param loop? boolean times outside the clip fall in its repeats
+---@return sinew.Vec3 offset, number turn
+function Clip:root_motion(from, to, loop) end
+
+---@param name string
+---@return sinew.Clip
+function Clip:named(name) end
+
+---@param from number
+---@param to? number the end by default
+---@return sinew.Clip
+function Clip:trim(from, to) end
+
+---Keeps the duration, so the rate is met as nearly as that allows.
+---@param rate number frames a second
+---@return sinew.Clip
+function Clip:resample(rate) end
+
+---Reflects in the plane x = 0, and swaps left with right.
+---@return sinew.Clip
+function Clip:mirror() end
+
+---@param offset sinew.Vec3
+---@return sinew.Clip
+function Clip:move(offset) end
+
+---@param yaw number radians to the left, about the origin
+---@return sinew.Clip
+function Clip:turn(yaw) end
+
+---Keeps the body over the origin, facing +Z.
+---@return sinew.Clip
+function Clip:in_place() end
+
+---Raises or lowers the clip so that its planted feet stand on y = 0.
+---@return sinew.Clip
+function Clip:on_ground() end
+
+---The clip on another skeleton. Characters do this themselves for the clips that they play.
+---@param skeleton sinew.Skeleton
+---@return sinew.Clip
+function Clip:bind(skeleton) end
+
+---@class sinew.JoinOptions
+---@field leave? number|number[] a time or `{ from, to }` in this clip; its second half by default
+---@field enter? number|number[] in the other clip; its first half by default
+---@field blend? number seconds over which the seam is smoothed; 0.4 by default, and 0 cuts
+---@field align? boolean carry on from this clip's facing frame; true by default
+
+---Joins another clip on at the most alike pair of frames.
+---@param other sinew.Clip
+---@param options? sinew.JoinOptions
+---@return sinew.Clip joined, number left_at, number entered_at
+function Clip:join(other, options) end
+
+---@class sinew.CycleOptions
+---@field shortest? number seconds
+---@field longest? number
+---@field keep_turn? boolean allow a cycle that turns, and keep the turn
+
+---The span whose ends are most alike, for the motion between them.
+---@param options? sinew.CycleOptions
+---@return number from, number to
+function Clip:find_cycle(options) end
+
+---@class sinew.LoopOptions: sinew.CycleOptions
+---@field cycle? number[] `{ from, to }`, in place of a search
+
+---The best cycle, closed into a loop that starts at the origin facing +Z.
+---@param options? sinew.LoopOptions
+---@return sinew.Clip
+function Clip:loop(options) end
+
+---@alias sinew.Span { from: number, to: number }
+
+---When each foot is on the ground.
+---@return { left: sinew.Span[], right: sinew.Span[] }
+function Clip:contacts() end
+
+---@alias sinew.Interpolation "step"|"linear"|"bezier"
+
+---@class sinew.Key
+---@field [1] number seconds
+---@field [2] sinew.Vec3|sinew.Quat the value, in the parent joint's space
+---@field [3]? sinew.Interpolation from this key to the next
+---@field before? sinew.Vec3|sinew.Quat a Bezier control value, a third of a span before the key
+---@field after? sinew.Vec3|sinew.Quat likewise after it
+
+---@class sinew.Keyframes
+---@field skeleton sinew.Skeleton
+---@field tracks table<sinew.Joint, { position?: sinew.Key[], rotation?: sinew.Key[], scale?: sinew.Key[] }>
+---@field name? string
+---@field interpolation? sinew.Interpolation for keys that name none; "linear" by default
+---@field duration? number the last key's time by default
+---@field rate? number frames a second at which it is played and edited; 60 by default
+---@field loop? boolean Bezier curves run on smoothly from the last key to the first
+
+---Makes a clip from keys. Joints without keys stay at rest.
+---@param keyframes sinew.Keyframes
+---@return sinew.Clip
+function core.keyframes(keyframes) end
+
+---Makes a clip from a pose a frame.
+---@param frames { poses: sinew.Pose[], rate?: number, name?: string }
+---@return sinew.Clip
+function core.bake(frames) end

@@ -1,0 +1,134 @@
+---@meta
+-- What the sinew program adds in C: the window and the draw list. Only the library uses it.
+
+---@class sinew.host
+---@field members table<string, string[]>
+local host = {}
+
+---@alias sinew.EventHandler fun(kind: "control"|"pointer"|"wheel"|"quit", control: string, x: number, y: number)
+
+---@class sinew.Image
+local Image = {}
+
+---@return boolean
+function host.has_display() end
+
+---@param title string
+---@param width integer
+---@param height integer
+---@param visible boolean
+---@param shader_folder string
+---@param font string
+---@return true?, string?
+function host.open(title, width, height, visible, shader_folder, font) end
+
+---@return integer width, integer height, number scale
+function host.size() end
+
+---@param eye sinew.Vec3
+---@param target sinew.Vec3
+---@param field_of_view number
+---@param width integer
+---@param height integer
+---@param scale number
+function host.render(eye, target, field_of_view, width, height, scale) end
+
+function host.show() end
+
+---@param handler sinew.EventHandler
+function host.poll(handler) end
+
+---@param handler sinew.EventHandler
+function host.list_controls(handler) end
+
+function host.catch_signals() end
+
+---@return boolean
+function host.interrupted() end
+
+---@param width integer
+---@param height integer
+---@return sinew.Image
+function host.image(width, height) end
+
+---@return sinew.Image # the last picture rendered
+function host.capture() end
+
+---@param other sinew.Image
+---@param x integer
+---@param y integer
+function Image:paste(other, x, y) end
+
+---@param path string
+---@return true?, string?
+function Image:save(path) end
+
+---@param r number
+---@param g number
+---@param b number
+---@param a number
+---@param on_top boolean?
+---@param from sinew.Vec3
+---@param to sinew.Vec3
+---@param width number
+function host.line(r, g, b, a, on_top, from, to, width) end
+
+---@param r number
+---@param g number
+---@param b number
+---@param a number
+---@param on_top boolean?
+---@param from sinew.Vec3
+---@param to sinew.Vec3
+---@param radius number
+function host.capsule(r, g, b, a, on_top, from, to, radius) end
+
+---@param r number
+---@param g number
+---@param b number
+---@param a number
+---@param on_top boolean?
+---@param center sinew.Vec3
+---@param size sinew.Vec3
+---@param rotation sinew.Quat?
+function host.box(r, g, b, a, on_top, center, size, rotation) end
+
+---@param r number
+---@param g number
+---@param b number
+---@param a number
+---@param on_top boolean?
+---@param mesh sinew.Mesh
+---@param pose sinew.Pose
+function host.mesh(r, g, b, a, on_top, mesh, pose) end
+
+---@param r number
+---@param g number
+---@param b number
+---@param a number
+---@param on_top boolean?
+---@param x number
+---@param y number
+---@param size number
+---@param text string
+function host.text(r, g, b, a, on_top, x, y, size, text) end
+
+---@param r number
+---@param g number
+---@param b number
+---@param a number
+---@param on_top boolean?
+---@param x number
+---@param y number
+---@param width number
+---@param height number
+function host.rectangle(r, g, b, a, on_top, x, y, width, height) end
+
+---Empties the draw list.
+function host.clear() end
+
+---Marks what the list holds as lasting for the step.
+function host.keep() end
+
+---Drops what was drawn since the mark.
+function host.rewind() end

@@ -1,0 +1,172 @@
+---@meta
+-- The C primitives that only the library uses. They may change in any release.
+
+---@class sinew.core
+---@field version string
+---@field members table<string, string[]> each userdata type's fields and methods
+local core = {}
+
+---@class sinew.Motion
+---@field duration number
+---@field speed number
+---@field stride_time number
+
+---@param clip sinew.Clip
+---@param skeleton sinew.Skeleton
+---@return sinew.Motion
+function core.motion(clip, skeleton) end
+
+---@param curve sinew.Easing
+---@return userdata
+function core.easing(curve) end
+
+---@class sinew.Animator
+local Animator = {}
+
+---@param skeleton sinew.Skeleton
+---@return sinew.Animator
+function core.animator(skeleton) end
+
+---@param blend number
+---@param easing? userdata
+---@param phase number
+---@param loop boolean
+---@param in_step boolean
+function Animator:play(blend, easing, phase, loop, in_step) end
+
+---@param rate number
+---@param ... sinew.Motion|number each motion, then its weight
+function Animator:set_sources(rate, ...) end
+
+---@param from number
+---@param to number
+function Animator:match_phase(from, to) end
+
+---@return sinew.Pose # the animator's own, not a copy
+function Animator:pose() end
+
+---@param between number 0 for the step before, 1 for this one
+---@param out? sinew.Pose
+---@return sinew.Pose
+function Animator:world_pose(between, out) end
+
+---@return sinew.Vec3
+function Animator:position() end
+
+---@param position sinew.Vec3
+function Animator:set_position(position) end
+
+---@return sinew.Vec3
+function Animator:travel() end
+
+---@return number
+function Animator:yaw() end
+
+---@param yaw number
+function Animator:set_yaw(yaw) end
+
+---@return number
+function Animator:phase() end
+
+---@return number
+function Animator:cycle_time() end
+
+---@return number
+function Animator:fade() end
+
+---@return boolean
+function Animator:grounded() end
+
+---@class sinew.Batch
+local Batch = {}
+
+---@param animators sinew.Animator[]
+---@return sinew.Batch
+function core.batch(animators) end
+
+function Batch:begin_step() end
+
+---@param dt number
+function Batch:animate(dt) end
+
+---@param path string
+---@param name string for the clip
+---@param options? { unit?: number|string, up?: string }
+---@return sinew.Clip?, sinew.Source|string
+function core.read_bvh(path, name, options) end
+
+---@param path string
+---@param clip sinew.Clip
+---@return true?, string?
+function core.write_bvh(path, clip) end
+
+---@param path string
+---@param clip sinew.Clip
+---@return true?, string?
+function core.write_trace(path, clip) end
+
+---@class sinew.Trace
+local Trace = {}
+
+---@param path string
+---@param skeleton sinew.Skeleton
+---@return sinew.Trace?, string?
+function core.open_trace(path, skeleton) end
+
+---@param time number
+---@param pose sinew.Pose
+function Trace:add(time, pose) end
+
+---@return true?, string?
+function Trace:finish() end
+
+---@param path string
+---@return string? utf8, string? problem
+function core.read_text(path) end
+
+---@param path string
+---@param bytes string
+---@return true?, string?
+function core.write_file(path, bytes) end
+
+---@param path string
+---@return true?, string?
+function core.check_writable(path) end
+
+---@param path string
+---@return integer? # changes when the file does; nil if there is none
+function core.file_stamp(path) end
+
+---@param path string
+---@return string?
+function core.real_path(path) end
+
+---@param text string with a decimal point or comma
+---@return number?
+function core.parse_number(text) end
+
+---@return number # wall-clock seconds since some fixed moment
+function core.clock() end
+
+---@param seconds number
+function core.sleep(seconds) end
+
+---@param value any
+---@return string
+function core.type(value) end
+
+---@param typed string
+---@param candidate string
+---@return number
+function core.name_mismatch(typed, candidate) end
+
+---@param a string
+---@param b string
+---@return integer
+function core.edit_distance(a, b) end
+
+---Wraps a function so that it can find its caller's file and line even from a tail call.
+---@generic F: function
+---@param work F
+---@return F
+function core.keep_caller(work) end

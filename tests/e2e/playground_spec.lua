@@ -1,0 +1,80 @@
+local program = require "support.program"
+local support = require "support.init"
+
+local below, near = support.below, support.near
+local it_with_corpus = support.with_corpus(it, pending)
+local mocap = support.corpus .. "/mocap/"
+
+local CASTS = {
+  mannequin = {},
+  accad = {
+    "--idle",
+    mocap .. "accad/Male1_A2_Sway.bvh",
+    "--walk",
+    mocap .. "accad/Male1_B3_Walk.bvh",
+    "--run",
+    mocap .. "accad/Male1_C03_Run.bvh",
+  },
+  cmu = { "--idle", mocap .. "cmu/14_37.bvh", "--walk", mocap .. "cmu/16_16.bvh", "--run", mocap .. "cmu/16_35.bvh" },
+}
+
+local function play(route, cast)
+  local path = support.folder() .. "/trace.csv"
+  program.succeed {
+    "run",
+    program.playground,
+    "--headless",
+    "--input",
+    route,
+    "--trace",
+    path,
+    "--",
+    "--flat",
+    table.unpack(cast),
+  }
+  return path, program.read_trace(path).joints.Hips
+end
+
+-- The heading in degrees and the speed, between two times.
+local function travel(hips, from, to)
+  local a, b = hips[math.floor(from * 60) + 1], hips[math.floor(to * 60) + 1]
+  return math.deg(math.atan(b[1] - a[1], b[3] - a[3])), math.sqrt((b[1] - a[1]) ^ 2 + (b[3] - a[3]) ^ 2) / (to - from)
+end
+
+describe("the playground", function()
+  it("walks, runs, leaps, stops and jumps on its own route", function()
+    local _, hips = play(support.root .. "/scripts/examples/playground/route.txt", {})
+    near(0, hips[1][1], 1e-6)
+    near(1.4, select(2, travel(hips, 1.2, 2.4)), 0.05)
+    near(45, travel(hips, 4.5, 5.3), 3)
+    near(4, select(2, travel(hips, 4.5, 7)), 0.1)
+    for _, span in ipairs { { 5.4, 6.4 }, { 9, 10 } } do
+      local highest = 0
+      for row = span[1] * 60 // 1, span[2] * 60 do
+        highest = math.max(highest, hips[math.floor(row)][2])
+      end
+      below(highest, 1.2)
+    end
+  end)
+
+  for name, cast in pairs(CASTS) do
+    it_with_corpus("goes where walk.txt steers it, with little slide and no pop: " .. name, function()
+      local path, hips = play(support.corpus .. "/../inputs/walk.txt", cast)
+      near(0, travel(hips, 2, 5), 3)
+      near(90, travel(hips, 6.2, 8), 3)
+      near(-90, travel(hips, 9.5, 12), 3)
+      below(0.15, select(2, travel(hips, 13, 14)))
+      local quality = program.quality(path)
+      below(20, quality.slide_cm_s, "slide")
+      below(150, quality.pop_m_s2, "pop")
+    end)
+
+    it_with_corpus("runs where run.txt steers it, with no pop: " .. name, function()
+      local path, hips = play(support.corpus .. "/../inputs/run.txt", cast)
+      below(select(2, travel(hips, 4.2, 5.5)), 2.6)
+      near(45, travel(hips, 6.5, 7.5), 3)
+      near(-45, travel(hips, 8.7, 10), 3)
+      below(150, program.quality(path).pop_m_s2, "pop")
+    end)
+  end
+end)

@@ -1,0 +1,36 @@
+#!/usr/bin/env bash
+# Runs every test against a build folder: run.sh build [busted arguments, to run only those]
+set -uo pipefail
+cd "$(dirname "$0")/.."
+
+build=$(realpath "$1")
+shift
+export SINEW=$build/sinew
+export SINEW_CORPUS=$(realpath -m "${SINEW_CORPUS:-../shared/corpus}")
+export LUA_PATH="$PWD/scripts/?.lua;$PWD/scripts/?/init.lua;$PWD/tests/?.lua;;"
+export LUA_CPATH="$build/lua/?.so;;"
+export SINEW_TEST_COUNTS=$build/tests/counts
+unset DISPLAY WAYLAND_DISPLAY SINEW_SCALE
+mkdir -p "$build/tests"
+: >"$SINEW_TEST_COUNTS"
+
+# A stock Lua can load a sanitized module only with the sanitizer's runtime already in it.
+preload=
+if [[ $build == */sanitize ]]; then
+  preload=$(gcc -print-file-name=libasan.so)
+  export ASAN_OPTIONS=exitcode=99:allocator_may_return_null=1 UBSAN_OPTIONS=exitcode=99:print_stacktrace=1
+fi
+
+status=0
+busted() { lua5.4 /usr/bin/busted --output=tests/support/output.lua "$@" || status=1; }
+if (($#)); then
+  LD_PRELOAD=$preload busted "$@"
+else
+  "$build/tests/unit" || status=1
+  LD_PRELOAD=$preload busted tests/spec
+  busted tests/e2e
+fi
+
+awk -v status=$status '{ passed += $1; failed += $2; skipped += $3 }
+  END { printf "%d passed, %d failed, %d skipped\n", passed, failed ? failed : status, skipped }' "$SINEW_TEST_COUNTS"
+exit $status

@@ -1,0 +1,143 @@
+-- No call from Lua may crash the process, whatever it is given.
+local core = require "sinew.core"
+local sinew = require "sinew"
+
+-- These touch files or the clock, and take only strings and numbers.
+local LEFT_OUT =
+  { write_bvh = true, write_trace = true, open_trace = true, write_file = true, check_writable = true, sleep = true }
+
+local function sample_values()
+  local mannequin, point = sinew.load "mannequin", sinew.skeleton { { name = "a" } }
+  local walk = mannequin.clips.walk:resample(10)
+  local typed = {
+    vec3 = { sinew.vec3(), sinew.vec3(1, 2, 3), sinew.vec3(1e12, 0, 0) * 1e12 * 1e12 * 1e12 },
+    quat = { sinew.quat(1, 2, 3, 4) },
+    skeleton = { mannequin.skeleton, point },
+    pose = {
+      walk:sample(0),
+      point:rest_pose(),
+      walk:sample(0):set_local_scale(1, { 0, 0, 0 }),
+      walk:sample(0):set_local_scale(1, { 9e11, 9e11, 9e11 }),
+    },
+    clip = { walk, walk:trim(0, 0), walk:trim(0, 0.1), sinew.bake { poses = { point:rest_pose() } } },
+    mask = { point:mask {}, mannequin.skeleton:mask { "Spine" } },
+    mesh = { sinew.sculpt(point:rest_pose(), { { joint = 1, radius = 0.05 } }) },
+    motion = { core.motion(walk, mannequin.skeleton), core.motion(walk:trim(0, 0), mannequin.skeleton) },
+    animator = { core.animator(mannequin.skeleton) },
+  }
+  typed.batch = { core.batch(typed.animator) }
+  local all = {
+    0,
+    1,
+    2,
+    -1,
+    0.5,
+    1e-30,
+    1e12,
+    -1e12,
+    0 / 0,
+    math.huge,
+    math.mininteger,
+    true,
+    false,
+    "",
+    "Hips",
+    "LeftHand",
+    "a\0b",
+    "XYZ",
+    {},
+    math.abs,
+    io.stdout,
+  }
+  for _, kind in ipairs(require("sinew.check").sorted_keys(typed)) do
+    table.move(typed[kind], 1, #typed[kind], #all + 1, all)
+  end
+  return typed, all
+end
+
+local KEYS = {
+  1,
+  2,
+  3,
+  "name",
+  "parent",
+  "skeleton",
+  "tracks",
+  "poses",
+  "rate",
+  "blend",
+  "leave",
+  "enter",
+  "cycle",
+  "shortest",
+  "longest",
+  "Hips",
+  "position",
+  "rotation",
+  "joint",
+  "radius",
+  "cell",
+  "mask",
+}
+
+local function random_value(all, depth)
+  if depth == 0 or math.random() < 0.75 then
+    return all[math.random(#all)]
+  end
+  local result = {}
+  for _ = 1, math.random(3) do
+    result[KEYS[math.random(math.random() < 0.5 and 3 or #KEYS)]] = random_value(all, depth - 1)
+  end
+  return result
+end
+
+describe("random arguments", function()
+  it("give a result or an error message, for every function and method", function()
+    math.randomseed(4)
+    local typed, all = sample_values()
+    local sorted_keys, succeeded = require("sinew.check").sorted_keys, 0
+    local function try(work, receivers)
+      for _ = 1, 400 do
+        local arguments = {}
+        for index = 1, math.random(0, 5) do
+          arguments[index] = index == 1 and receivers and receivers[math.random(#receivers)] or random_value(all, 3)
+        end
+        local ok, problem = pcall(work, table.unpack(arguments))
+        assert(ok or type(problem) == "string")
+        succeeded = succeeded + (ok and 1 or 0)
+      end
+    end
+    for _, module in ipairs { core, core.quat } do
+      for _, name in ipairs(sorted_keys(module)) do
+        if type(module[name]) == "function" and not LEFT_OUT[name] then
+          try(module[name])
+        end
+      end
+    end
+    for _, kind in ipairs(sorted_keys(typed)) do
+      for _, name in ipairs(core.members[kind]) do
+        if type(typed[kind][1][name]) == "function" then
+          try(typed[kind][1][name], typed[kind])
+        end
+      end
+    end
+    assert.is_true(succeeded > 5000)
+  end)
+
+  it("cannot reach an object after it is finalised", function()
+    local survivor
+    do
+      local pose = sinew.load("mannequin").skeleton:rest_pose()
+      setmetatable({}, {
+        __gc = function()
+          survivor = pose
+        end,
+      })
+    end
+    collectgarbage()
+    collectgarbage()
+    assert.has_error(function()
+      return survivor:position(1)
+    end)
+  end)
+end)

@@ -1,0 +1,23 @@
+#!/usr/bin/env bash
+# Runs every linter, and the check on Lua annotations. Needs a build.
+set -uo pipefail
+cd "$(dirname "$0")/.."
+
+status=0
+check() {
+  echo "== $1"
+  "${@:2}" || status=1
+}
+
+tidy() {
+  local flags="-std=c11 -D_GNU_SOURCE -Iengine -Iengine/include -isystem build/glad/include"
+  flags+=" $(pkg-config --cflags lua5.4 | sed 's/-I/-isystem /g')"
+  printf '%s\n' "$@" | xargs -P "$(nproc)" -I{} clang-tidy --quiet {} -- $flags 2>&1 | sed '/warnings\? generated/d'
+}
+
+mapfile -t lua_sources < <(find scripts assets tools -name '*.lua' | sort)
+check clang-format clang-format --dry-run -Werror $(find engine tests -name '*.[ch]' -o -name '*.cpp')
+check luacheck luacheck --quiet --no-color .
+check annotations build/sinew run tools/check_annotations.lua -- "${lua_sources[@]}"
+check clang-tidy tidy $(find engine tests -name '*.c')
+exit $status

@@ -1,0 +1,9 @@
+#!/usr/bin/env bash
+# Draws the pictures in the README and the docs.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+
+# NAME SIZE SECONDS SCRIPT [more options]
+picture() { build/sinew run --headless --screenshot "docs/pictures/$1.png" --size "$2" --seconds "$3" "${@:4}"; }
+
+picture mannequin 1200x340 0 tools/pictures/lineup.lua
