@@ -29,11 +29,22 @@ static float smoothed_yaw(const float *yaws, int count, int frame, double frame_
   return (float)(determinant > 1e-9 ? (sum_y * sum_xx - sum_x * sum_xy) / determinant : sum_y / weights);
 }
 
-/* A loop that holds its course turns at a constant rate. If it travels nearly along one of the body's axes
- * it is made to face exactly that way, so that a character goes where it is steered. */
-static bool fit_steady_yaw(sn_root_track *track, const float *yaws) {
+static bool travels_straight(const sn_root_track *track) {
+  sn_facing first = track->frames[0], last = track->frames[track->count - 1];
+  float length = hypotf(last.x - first.x, last.z - first.z);
+  first.yaw = atan2f(last.x - first.x, last.z - first.z);
+  for (int n = 0; n < track->count; n++)
+    if (fabsf(sn_facing_relative(first, track->frames[n]).x) > 0.02f * length) return false;
+  return length > 0.2 * (track->count - 1) * track->frame_time;
+}
+
+/* A clip that holds its course turns at a constant rate, which is 0 unless it is a loop. If it travels nearly
+ * along one of the body's axes it is made to face exactly that way, so that a character goes where it is
+ * steered. */
+static bool fit_steady_yaw(sn_root_track *track, const float *yaws, bool is_loop) {
+  if (!is_loop && !travels_straight(track)) return false;
   int last = track->count - 1;
-  float turn = yaws[last] - yaws[0], start = 0;
+  float turn = is_loop ? yaws[last] - yaws[0] : 0, start = 0;
   for (int n = 0; n < last; n++) start += (yaws[n] - turn * (float)n / (float)last) / (float)last;
   for (int n = 0; n < last; n++)
     if (fabsf(yaws[n] - start - turn * (float)n / (float)last) > 30 * SN_DEGREES) return false;
@@ -66,7 +77,7 @@ bool sn_root_track_extract(sn_clip *clip, sn_error *error) {
     track->frames[n] = sn_pose_facing(&frame);
     yaws[n] = n ? yaws[n - 1] + sn_wrap_angle(track->frames[n].yaw - yaws[n - 1]) : track->frames[n].yaw;
   }
-  if (!clip->is_loop || !fit_steady_yaw(track, yaws)) fit_smooth_yaw(track, yaws, clip->is_loop);
+  if (!fit_steady_yaw(track, yaws, clip->is_loop)) fit_smooth_yaw(track, yaws, clip->is_loop);
   free(yaws);
   return true;
 }

@@ -8,6 +8,8 @@
 #include <signal.h>
 #include <stb/stb_image_write.h>
 #include <string.h>
+#include <time.h>
+#include <unistd.h>
 
 static gfx_renderer *renderer;
 static gfx_view last_view;
@@ -89,14 +91,48 @@ static int list_controls(lua_State *L) {
   return 0;
 }
 
-static void request_stop(int number) { stop_requested = number; }
+static lua_State *watched_state;
+static time_t first_signal;
 
-/* The first signal asks the scene to finish its files. A second one ends the process as usual. */
+static void stop_script(lua_State *L, lua_Debug *frame) {
+  (void)frame;
+  lua_sethook(L, NULL, 0, 0);
+  alarm(1); /* in case the script catches this and carries on */
+  luaL_where(L, 0);
+  lua_pushstring(L, stop_requested ? "interrupted"
+                                   : "stopped after running for too long; is this loop endless?");
+  lua_concat(L, 2);
+  lua_error(L);
+}
+
+/* Setting a hook is the one thing that Lua allows in a signal handler. */
+static void time_out(int number) {
+  (void)number;
+  lua_sethook(watched_state, stop_script, LUA_MASKCOUNT, 1000); /* NOLINT(bugprone-signal-handler) */
+}
+
+/* The first signal asks the scene to finish its files. One that comes later ends the process. Tools such as
+ * timeout send two at once. */
+static void request_stop(int number) {
+  if (stop_requested && time(NULL) > first_signal + 1) _exit(128 + number);
+  if (stop_requested) return;
+  first_signal = time(NULL);
+  stop_requested = number;
+  alarm(3);
+}
+
 static int catch_signals(lua_State *L) {
-  (void)L;
-  struct sigaction action = {.sa_handler = request_stop, .sa_flags = (int)(SA_RESETHAND | SA_RESTART)};
-  sigaction(SIGINT, &action, NULL);
-  sigaction(SIGTERM, &action, NULL);
+  watched_state = L;
+  sigaction(SIGINT, &(struct sigaction){.sa_handler = request_stop, .sa_flags = SA_RESTART}, NULL);
+  sigaction(SIGTERM, &(struct sigaction){.sa_handler = request_stop, .sa_flags = SA_RESTART}, NULL);
+  sigaction(SIGALRM, &(struct sigaction){.sa_handler = time_out, .sa_flags = SA_RESTART}, NULL);
+  return 0;
+}
+
+static int set_deadline(lua_State *L) {
+  if (!watched_state) return 0;
+  alarm((unsigned)fmin(bind_at_least(L, 1, NULL, 0), 1e6));
+  if (lua_gethook(watched_state) == stop_script) lua_sethook(watched_state, NULL, 0, 0);
   return 0;
 }
 
@@ -170,6 +206,7 @@ int luaopen_sinew_host(lua_State *L) {
                                        {"poll", poll_events},
                                        {"list_controls", list_controls},
                                        {"catch_signals", catch_signals},
+                                       {"set_deadline", set_deadline},
                                        {"interrupted", interrupted},
                                        {"image", create_image},
                                        {"capture", capture},

@@ -61,6 +61,7 @@ int main(int argc, char **argv) {
     status = (int)lua_tointeger(L, -1);
   else
     fprintf(stderr, "sinew: %s\n", lua_isstring(L, -1) ? lua_tostring(L, -1) : "a script failed");
+  alarm(0); /* its handler needs the state */
   lua_close(L);
   app_host_close();
   return status;

@@ -97,6 +97,10 @@ static void send_control(const listener *to, const char *prefix, const char *nam
   to->handle(&event, to->context);
 }
 
+static void send_key(const listener *to, SDL_Scancode key, float value) {
+  send_control(to, "", key == SDL_SCANCODE_RETURN ? "enter" : SDL_GetScancodeName(key), value);
+}
+
 static void send_mouse_button(const listener *to, int button, float value) {
   static const char *const names[] = {"left", "middle", "right", "back", "forward"};
   if (button >= 1 && button <= 5) send_control(to, "mouse_", names[button - 1], value);
@@ -140,8 +144,7 @@ static void release_pad(const listener *to) {
 
 void app_list_controls(void (*handle)(const app_event *event, void *context), void *handler_context) {
   const listener to = {handle, handler_context};
-  for (int key = 0; key < SDL_NUM_SCANCODES; key++)
-    send_control(&to, "", SDL_GetScancodeName((SDL_Scancode)key), 0);
+  for (int key = 0; key < SDL_NUM_SCANCODES; key++) send_key(&to, (SDL_Scancode)key, 0);
   for (int button = 1; button <= 5; button++) send_mouse_button(&to, button, 0);
   release_pad(&to);
 }
@@ -153,8 +156,7 @@ void app_poll_events(void (*handle)(const app_event *event, void *context), void
     switch (e.type) {
     case SDL_KEYDOWN:
     case SDL_KEYUP:
-      if (!e.key.repeat)
-        send_control(&to, "", SDL_GetScancodeName(e.key.keysym.scancode), e.type == SDL_KEYDOWN);
+      if (!e.key.repeat) send_key(&to, e.key.keysym.scancode, e.type == SDL_KEYDOWN);
       break;
     case SDL_MOUSEBUTTONDOWN:
     case SDL_MOUSEBUTTONUP: send_mouse_button(&to, e.button.button, e.type == SDL_MOUSEBUTTONDOWN); break;

@@ -40,19 +40,33 @@ void bind_expected(lua_State *L, int index, const char *what, const char *expect
   bind_raise(L, "%s: %s", what, problem);
 }
 
-void bind_unknown(lua_State *L, const char *kind, const char *name) {
+const char *bind_push_unknown(lua_State *L, const char *kind, const char *name) {
+  const int most_listed = 12;
   const char *nearest = NULL;
   float best = INFINITY;
-  for (lua_Integer n = 1; lua_rawgeti(L, -1, n) == LUA_TSTRING; n++) {
+  int list = lua_gettop(L), count = 0;
+  for (; lua_rawgeti(L, list, count + 1) == LUA_TSTRING; lua_pop(L, 1), count++) {
     float mismatch = sn_name_mismatch(name, lua_tostring(L, -1));
-    if (mismatch < best) {
-      best = mismatch;
-      nearest = lua_tostring(L, -1);
-    }
-    lua_pop(L, 1);
+    if (mismatch >= best) continue;
+    best = mismatch;
+    nearest = lua_tostring(L, -1);
   }
-  if (nearest) bind_raise(L, "unknown %s '%s'; did you mean '%s'?", kind, name, nearest);
-  bind_raise(L, "unknown %s '%s'", kind, name);
+  if (!nearest) return lua_pushfstring(L, "unknown %s '%s'", kind, name);
+  if (best <= 0.5f * (float)strlen(name))
+    return lua_pushfstring(L, "unknown %s '%s'; did you mean '%s'?", kind, name, nearest);
+  if (count > most_listed)
+    return lua_pushfstring(L, "unknown %s '%s'; the nearest is '%s'", kind, name, nearest);
+  lua_pushfstring(L, "unknown %s '%s'; expected one of: ", kind, name);
+  for (int n = 1; n <= count; n++) {
+    lua_rawgeti(L, list, n);
+    lua_pushstring(L, n < count ? ", " : "");
+    lua_concat(L, 3);
+  }
+  return lua_tostring(L, -1);
+}
+
+void bind_unknown(lua_State *L, const char *kind, const char *name) {
+  bind_raise(L, "%s", bind_push_unknown(L, kind, name));
 }
 
 double bind_number(lua_State *L, int index, const char *what) {
@@ -142,13 +156,18 @@ sn_pose *bind_pose_of(lua_State *L, int index, const char *what, const sn_skelet
   return pose;
 }
 
-static void check_key(lua_State *L, const char *key, const char *keys) {
+bool bind_is_listed(const char *key, const char *keys) {
   size_t length = strlen(key);
   for (const char *word = keys; *word; word += strspn(word, " ")) {
     size_t listed = strcspn(word, " ");
-    if (listed == length && memcmp(word, key, length) == 0) return;
+    if (listed == length && memcmp(word, key, length) == 0) return true;
     word += listed;
   }
+  return false;
+}
+
+static void check_key(lua_State *L, const char *key, const char *keys) {
+  if (bind_is_listed(key, keys)) return;
   lua_newtable(L);
   for (lua_Integer n = 1; *keys; keys += strspn(keys, " "), n++) {
     lua_pushlstring(L, keys, strcspn(keys, " "));

@@ -64,7 +64,8 @@ void *bind_scratch(lua_State *L, size_t count, size_t size);
 
 _Noreturn void bind_raise(lua_State *L, const char *format, ...);
 _Noreturn void bind_expected(lua_State *L, int index, const char *what, const char *expected);
-/* Raises "unknown KIND 'NAME'", with the nearest of the names in the list on top of the stack. */
+/* Pushes, or raises, "unknown KIND 'NAME'" with the nearest of the names in the list on top of the stack. */
+const char *bind_push_unknown(lua_State *L, const char *kind, const char *name);
 _Noreturn void bind_unknown(lua_State *L, const char *kind, const char *name);
 const char *bind_type_name(lua_State *L, int index);
 
@@ -86,6 +87,7 @@ sn_pose *bind_pose_of(lua_State *L, int index, const char *what, const sn_skelet
 /* The weights of a mask for this skeleton, or NULL for nil. */
 const float *bind_mask_of(lua_State *L, int index, const sn_skeleton *skeleton);
 
+bool bind_is_listed(const char *key, const char *keys);
 /* Checks that a table has no named key but those listed, with spaces between. Returns its length. */
 int bind_options(lua_State *L, int index, const char *what, const char *keys);
 /* As above, and puts an empty table in place of a missing last argument. */

@@ -88,11 +88,13 @@ static sn_span span_field(lua_State *L, int table, const char *key, sn_span fall
 static int join(lua_State *L) {
   const sn_clip *first = self(L), *second = bind_check(L, 2, &bind_clip);
   bind_optional_options(L, 3, "leave enter blend align");
-  sn_join join = {
-      .leave = span_field(L, 3, "leave", (sn_span){sn_clip_duration(first) / 2, sn_clip_duration(first)}),
-      .enter = span_field(L, 3, "enter", (sn_span){0, sn_clip_duration(second) / 2}),
-      .blend = bind_field(L, 3, "blend") ? bind_at_least(L, -1, "blend", 0) : 0.4,
-      .align = bind_flag_field(L, 3, "align", true)};
+  double share = first == second ? 0.25 : 0.5; /* a clip must not meet itself in the middle */
+  sn_join join = {.leave =
+                      span_field(L, 3, "leave",
+                                 (sn_span){sn_clip_duration(first) * (1 - share), sn_clip_duration(first)}),
+                  .enter = span_field(L, 3, "enter", (sn_span){0, sn_clip_duration(second) * share}),
+                  .blend = bind_field(L, 3, "blend") ? bind_at_least(L, -1, "blend", 0) : 0.4,
+                  .align = bind_flag_field(L, 3, "align", true)};
   sn_span seam;
   edit edit;
   begin_edit(L, &edit);

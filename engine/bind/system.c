@@ -89,9 +89,13 @@ static int keep_caller(lua_State *L) {
   return 1;
 }
 
-static int name_mismatch(lua_State *L) {
-  return bind_push_number(L, sn_name_mismatch(luaL_checkstring(L, 1), luaL_checkstring(L, 2)));
+static int unknown(lua_State *L) {
+  luaL_checktype(L, 3, LUA_TTABLE);
+  lua_settop(L, 3);
+  bind_push_unknown(L, luaL_checkstring(L, 1), luaL_checkstring(L, 2));
+  return 1;
 }
+
 static int edit_distance(lua_State *L) {
   return bind_push_integer(L, sn_edit_distance(luaL_checkstring(L, 1), luaL_checkstring(L, 2)));
 }
@@ -107,7 +111,7 @@ void bind_open_system(lua_State *L) {
                                        {"sleep", sleep_for},
                                        {"type", type_of},
                                        {"keep_caller", keep_caller},
-                                       {"name_mismatch", name_mismatch},
+                                       {"unknown", unknown},
                                        {"edit_distance", edit_distance},
                                        {0}};
   luaL_setfuncs(L, functions, 0);

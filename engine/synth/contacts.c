@@ -120,23 +120,32 @@ static void mark_point(const sn_clip *clip, const foot_paths *paths, int point, 
   sn_flags_flip_short_runs(contacts, paths->count, 1u << point, true, SHORTEST_SECONDS / clip->frame_time);
 }
 
-bool sn_clip_contacts(const sn_clip *clip, uint8_t *contacts, sn_error *error) {
+bool sn_clip_find_contacts(const sn_clip *clip, uint8_t *contacts, vec3s *ground, sn_error *error) {
   foot_paths paths;
   bool traced = trace_feet(clip, &paths, error);
   if (traced) {
     for (int n = 0; n < clip->frame_count; n++) contacts[n] = 0;
-    vec3s ground = ground_velocity(clip, &paths);
+    *ground = ground_velocity(clip, &paths);
     for (int point = 0; point < POINTS; point++)
-      mark_point(clip, &paths, point, ground, contacts + paths.first);
+      mark_point(clip, &paths, point, *ground, contacts + paths.first);
   }
   free_paths(&paths);
   return traced;
 }
 
-sn_clip *sn_clip_on_ground(const sn_clip *clip, sn_error *error) {
+bool sn_clip_contacts(const sn_clip *clip, uint8_t *contacts, sn_error *error) {
+  return sn_clip_find_contacts(clip, contacts, &(vec3s){0}, error);
+}
+
+bool sn_clip_floor(const sn_clip *clip, float *height, sn_error *error) {
   foot_paths paths;
-  sn_clip *out =
-      trace_feet(clip, &paths, error) ? sn_clip_place(clip, v3(0, -floor_height(&paths), 0), 0, error) : NULL;
+  bool traced = trace_feet(clip, &paths, error);
+  if (traced) *height = floor_height(&paths);
   free_paths(&paths);
-  return out;
+  return traced;
+}
+
+sn_clip *sn_clip_on_ground(const sn_clip *clip, sn_error *error) {
+  float floor;
+  return sn_clip_floor(clip, &floor, error) ? sn_clip_place(clip, v3(0, -floor, 0), 0, error) : NULL;
 }

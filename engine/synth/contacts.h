@@ -3,6 +3,10 @@
 
 #include "synth/edit.h"
 
+/* As sn_clip_contacts. `ground` gets the velocity at which the ground runs under a clip that is in place. */
+bool sn_clip_find_contacts(const sn_clip *clip, uint8_t *contacts, vec3s *ground, sn_error *error);
+/* The height at which a humanoid's soles stand. */
+bool sn_clip_floor(const sn_clip *clip, float *height, sn_error *error);
 /* The joint behind the contact bit 1 << point. A foot with no toe stands in for it. */
 int sn_contact_joint(const sn_skeleton *skeleton, int point);
 /* Flips `bit` through each inner run of fewer than `shortest` frames in which it is `set`. */

@@ -1,5 +1,5 @@
 #include "core/fail.h"
-#include "synth/edit.h"
+#include "synth/contacts.h"
 #include "synth/likeness.h"
 #include "synth/seam.h"
 
@@ -75,6 +75,13 @@ static sn_clip *concatenate(const sn_clip *head, const sn_clip *tail, sn_error *
   return sn_clip_finish(out, error);
 }
 
+/* How far the first clip's floor is above the second's, if that is more than the measure's own noise. */
+static float step_between_floors(const sn_clip *first, const sn_clip *second) {
+  float floors[2];
+  if (!sn_clip_floor(first, &floors[0], NULL) || !sn_clip_floor(second, &floors[1], NULL)) return 0;
+  return fabsf(floors[0] - floors[1]) > 0.01f * first->skeleton->height ? floors[0] - floors[1] : 0;
+}
+
 static sn_clip *join_at(const sn_clip *first, const sn_clip *second, const sn_join *join, int leave_frame,
                         sn_span times, sn_error *error) {
   sn_clip *head = sn_clip_copy_frames(first, sn_clip_first_motion_frame(first), leave_frame, error);
@@ -83,9 +90,10 @@ static sn_clip *join_at(const sn_clip *first, const sn_clip *second, const sn_jo
     /* R0 R1^T and t0 - R0 R1^T t1, as one transform. */
     sn_facing carry = sn_facing_compose(sn_clip_facing(first, times.from),
                                         sn_facing_inverse(sn_clip_facing(second, times.to)));
+    sn_transform aligned = sn_facing_transform(carry);
+    aligned.position.y = step_between_floors(first, second);
     sn_clip_place_frames(head, 0, head->frame_count - 1, sn_transform_identity());
-    sn_clip_place_frames(tail, 0, tail->frame_count - 1,
-                         join->align ? sn_facing_transform(carry) : sn_transform_identity());
+    sn_clip_place_frames(tail, 0, tail->frame_count - 1, join->align ? aligned : sn_transform_identity());
     double reach = fmin(join->blend / 2 / first->frame_time, fmax(head->frame_count, tail->frame_count));
     if (reach > 0)
       sn_seam_smooth(

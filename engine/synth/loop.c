@@ -41,18 +41,19 @@ static void measure_take(cycle_problem *problem) {
     changes[n] = sn_features_distance(&problem->features, from, &problem->features, from + gap);
     speeds[n] = speed_between(problem->clip, from, from + gap);
   }
-  problem->lively = sn_quantile(changes, SAMPLES, 0.6f) > LIVELY;
-  problem->pace = sn_quantile(speeds, SAMPLES, 0.7f);
+  problem->lively = sn_quantile(changes, SAMPLES, 0.75f) > LIVELY;
+  problem->pace = sn_quantile(speeds, SAMPLES, 0.75f);
 }
 
 /* A lively cycle is judged against the motion inside it, or standing still would always win. An idle is
- * judged by its ends alone, with a leaning to longer ones. */
+ * judged by its ends, with a leaning to long and quiet ones. */
 static float cycle_cost(const cycle_problem *problem, int from, int to, float gap, float mean_gap) {
   const sn_clip *clip = problem->clip;
   float seconds = (float)((to - from) * clip->frame_time),
         speed = speed_between(clip, from, to) / clip->skeleton->height;
   float turn = problem->keep_turn ? 0 : fabsf(travel(clip, from, to).yaw);
-  if (!problem->lively) return (gap + 0.001f + 0.05f * turn + 0.5f * speed * seconds) / sqrtf(seconds);
+  if (!problem->lively)
+    return (gap + 0.5f * mean_gap + 0.001f + 0.05f * turn + 0.5f * speed * seconds) / sqrtf(seconds);
   float pace = problem->pace / clip->skeleton->height;
   float dawdling = pace > STANDING_SPEED ? fmaxf(0, 0.9f - speed / pace) : 0;
   return gap / (mean_gap + 1e-6f) + 0.5f * turn + dawdling + 0.02f * seconds;
@@ -119,7 +120,9 @@ sn_clip *sn_clip_close_loop(const sn_clip *clip, sn_span cycle, bool keep_turn, 
   if (!loop) return NULL;
   sn_clip_place_frames(loop, 0, last,
                        sn_facing_transform(sn_facing_inverse(sn_clip_facing(clip, from * clip->frame_time))));
-  if (last > 0) {
+  bool closed = clip->is_loop && last == clip->root.count - 1 &&
+                (keep_turn || fabsf(travel(clip, from, to).yaw) < 1e-3f);
+  if (last > 0 && !closed) {
     sn_facing stride = travel(clip, from, to);
     if (!keep_turn) stride.yaw = 0;
     if (speed_between(clip, from, to) < STANDING_SPEED / 2 * clip->skeleton->height) stride.x = stride.z = 0;

@@ -140,6 +140,10 @@ function commands.execute(words)
   local parsed, options = parser:pparse(own)
   if not parsed then
     local help = EXAMPLES[words[1]] and ("sinew %s --help"):format(words[1]) or "sinew --help"
+    options = options:gsub("\nDid you mean '%-h'%?", "")
+    if words[1] == "run" and options:find "^unknown option" then
+      options = options .. "\nA script's own options go after --."
+    end
     report.say(words[1] and ("%s\nSee `%s`."):format(options, help) or "a command is needed\n\n" .. parser:get_help())
     return WRONG_USAGE
   end

@@ -77,7 +77,7 @@ end
 
 ---@param scene sinew.Scene
 ---@param options table the command's
----@param setup { title: string, as_scene?: fun(value: any): sinew.Scene }
+---@param setup { title: string, as_scene?: (fun(value: any): sinew.Scene), upright?: boolean }
 ---@return integer status
 return function(scene, options, setup)
   recorders.check_paths(options)
@@ -101,7 +101,7 @@ return function(scene, options, setup)
   report.expect(not problem, problem)
   input._play(events)
 
-  local outputs, step = recorders.for_options(options, size, last_step), 0
+  local outputs, step = recorders.for_options(options, size, last_step, setup.upright), 0
   local function record()
     for _, output in ipairs(outputs) do
       output.record(session, step)
@@ -125,6 +125,7 @@ return function(scene, options, setup)
   else
     run_at_wall_clock(session, mode == "window", advance)
   end
+  host.set_deadline(0)
   for _, output in ipairs(outputs) do
     output.finish(session)
   end

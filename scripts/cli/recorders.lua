@@ -80,16 +80,19 @@ local GUTTER = 2
 
 ---@param path string
 ---@param steps? integer the length of the run, if it is known
+---@param upright? boolean
 ---@return cli.Recorder
-local function sheet(path, steps)
+local function sheet(path, steps, upright)
   local tiles, layout, interval = {}, nil, nil
   return {
     record = function(session, step)
       local subject = camera._subject()
-      layout = layout or subject and PORTRAIT or LANDSCAPE
+      layout = layout or (subject or upright) and PORTRAIT or LANDSCAPE
       local room = layout.columns * layout.rows
       interval = interval or steps and math.max(steps / (room - 1), 1) or 15
-      if step < #tiles * interval - 0.5 then
+      -- Tiles far apart are taken a little early, by uneven amounts, or they could all catch one moment of a gait.
+      local early = interval >= 20 and #tiles < room - 1 and #tiles ^ 2 * 0.618 % 1 * math.min(interval / 2, 24) or 0
+      if step < #tiles * interval - early - 0.5 then
         return
       elseif #tiles == room then
         -- The run has outlasted the sheet: keep every other tile, and take them half as often.
@@ -124,6 +127,9 @@ function recorders.check_paths(options)
       if option:find "^s" and paths.extension(path) ~= "png" then
         problem = ("%s: --%s writes PNG, so the name must end in .png"):format(path, option)
       end
+      if option == "trace" and paths.extension(path) ~= "csv" and not path:find "^/dev/" then
+        problem = path .. ": --trace writes CSV, so the name must end in .csv"
+      end
       report.expect(not problem, problem)
       report.expect(core.check_writable(path))
     end
@@ -133,12 +139,13 @@ end
 ---@param options table
 ---@param size integer[]
 ---@param steps? integer
+---@param upright? boolean the scene shows one figure, which is no character
 ---@return cli.Recorder[]
-function recorders.for_options(options, size, steps)
+function recorders.for_options(options, size, steps, upright)
   local list = {}
   list[#list + 1] = options.trace and trace(options.trace)
   list[#list + 1] = options.export and export(options.export)
-  list[#list + 1] = options.sheet and sheet(options.sheet, steps)
+  list[#list + 1] = options.sheet and sheet(options.sheet, steps, upright)
   list[#list + 1] = options.screenshot and screenshot(options.screenshot, size)
   return list
 end

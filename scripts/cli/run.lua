@@ -23,7 +23,7 @@ local function as_scene(value, script)
   end
   report.expect(
     type(value) == "table",
-    ("%s: a script returns a scene or nothing, not a %s"):format(script, type(value))
+    ("%s: a script returns a scene, a controller or nothing, not a %s"):format(script, type(value))
   )
   for _, key in ipairs(check.sorted_keys(value)) do
     local meant = type(value[key]) == "function" and check.misspelt(key, SCENE_FUNCTIONS)
@@ -45,6 +45,7 @@ end
 ---@return integer? status
 return function(options)
   local script, folder = options.script, paths.folder(options.script)
+  report.expect(not model.can_read(script), script .. ": this is no script; `sinew view` plays it")
   package.path = ("%s/?.lua;%s/?/init.lua;%s"):format(folder, folder, package.path)
   _G.arg = table.move(options.arguments, 1, #options.arguments, 1, { [0] = script })
   model.on_read = report.warnings
@@ -53,6 +54,8 @@ return function(options)
   if value == nil then
     if options.trace or options.export or options.screenshot or options.sheet then
       report.say(script .. ": warning: it returns no scene, so there is nothing to record")
+    elseif reload.made_a_controller() and not sinew.characters()[1] then
+      report.say(script .. ": warning: it makes a controller, but neither returns it nor gives it to a character")
     end
     return
   end

@@ -23,6 +23,8 @@ local world = require "sinew.world"
 local Session = {}
 Session.__index = Session
 
+local STEP_SECONDS, LOAD_SECONDS = 3, 15
+
 ---@param scene sinew.Scene
 ---@param live boolean
 ---@param as_scene? fun(value: any): sinew.Scene
@@ -39,6 +41,14 @@ function Session.new(scene, live, as_scene)
   return self
 end
 
+---In a live session, a script that runs on past this is stopped with an error.
+---@param seconds integer 0 for no limit
+function Session:allow(seconds)
+  if self.live then
+    host.set_deadline(seconds)
+  end
+end
+
 ---@param work function
 ---@param ... any
 ---@return boolean
@@ -48,6 +58,9 @@ function Session:attempt(work, ...)
     return true
   end
   local ok, problem = xpcall(work, report.describe, ...)
+  if not ok then
+    self:allow(STEP_SECONDS)
+  end
   if not ok and problem ~= self.run_problem then
     self.run_problem = self.run_problem or problem
     report.say(problem)
@@ -77,16 +90,22 @@ function Session:restart()
   world.reset()
   camera._swap {}
   host.clear()
+  self:allow(LOAD_SECONDS)
   self:attempt(self.start, self)
+  self:allow(0)
 end
 
 function Session:step()
+  self:allow(STEP_SECONDS)
   host.clear()
   camera._begin_step()
   world.step()
+  world.locked = true
   self:call("update", world.STEP)
+  world.locked = false
   camera._follow_subject(world.STEP)
   host.keep()
+  self:allow(0)
 end
 
 ---Fills the draw list with the characters and whatever the scene draws.
@@ -97,7 +116,9 @@ function Session:draw()
       self:attempt(draw.model, character.model, draw._pose_of(character), character.color)
     end
   end
+  self:allow(STEP_SECONDS)
   self:call "draw"
+  self:allow(0)
 end
 
 ---Runs scene.start with a state, a world and a camera of its own, which are then thrown away.
@@ -122,12 +143,14 @@ function Session:watch()
   end
   local run_problem = self.run_problem
   self.run_problem = nil
+  self:allow(LOAD_SECONDS)
   local main, outcome = reload.apply({
     check_main = self.as_scene,
     rehearse_start = function(value)
       rehearse_start(self.as_scene(value))
     end,
   }, report.describe)
+  self:allow(0)
   if main == nil then
     self.load_problem, self.run_problem = outcome, run_problem
     report.say(outcome .. "\n  the last good version runs on")

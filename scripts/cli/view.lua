@@ -32,11 +32,11 @@ local function choose_clip(figure, index)
 end
 
 ---@param figures cli.Figure[]
----@return number
-local function duration_of(figures)
-  local longest = 0
+---@return sinew.Clip # the one that the timeline measures
+local function longest_clip(figures)
+  local longest = figures[1].clip
   for _, figure in ipairs(figures) do
-    longest = math.max(longest, figure.clip.duration)
+    longest = figure.clip.duration > longest.duration and figure.clip or longest
   end
   return longest
 end
@@ -53,9 +53,9 @@ local function pose_figures(state)
   for _, root in ipairs(roots) do
     spread = math.max(spread, root:distance(centre))
   end
-  local distance = 2.1 * state.height + 1.45 * spread
+  local distance = 2.2 * state.height + 1.45 * spread
   local moved = state.distance ~= distance and { distance = distance } or nil
-  sinew.camera.orbit(centre + vec3(0, 0.5 * state.height, 0), moved)
+  sinew.camera.orbit(centre + vec3(0, 0.46 * state.height, 0), moved)
   state.distance = distance
 end
 
@@ -64,7 +64,8 @@ end
 local function move_playhead(state, dt)
   local width, height = draw.size()
   local x, y = input.pointer()
-  local duration, frame_time = duration_of(state.figures), 1 / state.figures[1].clip.rate
+  local clip = longest_clip(state.figures)
+  local duration, frame_time = clip.duration, 1 / clip.rate
   local frames = (input.pressed "next_frame" and 1 or 0) - (input.pressed "previous_frame" and 1 or 0)
   state.scrubbing = input.down "scrub" and (state.scrubbing or input.pressed "scrub" and y > height - PANEL_HEIGHT)
   -- The left button orbits, except over the timeline.
@@ -86,7 +87,8 @@ end
 ---@param state table
 local function draw_timeline(state)
   local width, height = draw.size()
-  local duration, clip = duration_of(state.figures), state.figures[1].clip
+  local clip = longest_clip(state.figures)
+  local duration = clip.duration
   local length, top = width - 2 * MARGIN, height - PANEL_HEIGHT
   local played = duration > 0 and length * state.time / duration or 0
   draw.rectangle(0, top, width, PANEL_HEIGHT, "#15171bd8")
@@ -121,15 +123,16 @@ end
 
 ---@param state table
 function scene.draw(state)
-  for _, figure in ipairs(state.figures) do
-    local skeleton, clip = figure.model.skeleton, figure.clip
+  for index, figure in ipairs(state.figures) do
+    local clip = figure.clip
     draw.model(figure.model, figure.pose)
     if state.skeletons then
       draw.skeleton(figure.pose)
     end
     if select(2, draw.size()) > 400 then
       local name = clip.name == figure.name and figure.name or figure.name .. "#" .. clip.name
-      local above = clip:facing(state.time) + vec3(0, 1.1 * skeleton.height, 0)
+      local above = clip:facing(state.time)
+        + vec3(0, (1.08 + (index - 1) % 3 * 0.03 * (#state.figures // 3)) * state.height, 0)
       draw.label(name, above, { size = 14, background = "#15171b90" })
     end
   end
@@ -161,11 +164,11 @@ return function(options)
     input.bind(action, controls)
   end
 
-  scene.duration = duration_of(figures)
+  scene.duration = longest_clip(figures).duration
   scene.start = function(state)
     state.figures, state.height, state.time, state.paused, state.skeletons = figures, height, 0, false, false
     sinew.camera.orbit(vec3(), { yaw = figures[2] and math.pi - 0.15 or math.pi + 0.9, pitch = 0.15 })
     pose_figures(state)
   end
-  return loop(scene, options, { title = table.concat(options.files, ", ") })
+  return loop(scene, options, { title = table.concat(options.files, ", "), upright = not figures[2] })
 end

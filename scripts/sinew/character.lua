@@ -70,6 +70,17 @@ setters.controller = function(self, definition)
   machine.adopt(self, self._machine, check.is(definition, "controller", "controller"))
 end
 
+local not_methods = {}
+
+---Any other name is a variable that has not been set.
+---@param key any
+local function refuse_misspelt_method(key)
+  if type(key) == "string" and not not_methods[key] then
+    local meant = key:find "_" and check.misspelt(key, check.sorted_keys(Character))
+    not_methods[key] = not meant or check.fail("unknown method '%s'; did you mean '%s'?", key, meant)
+  end
+end
+
 local Character_meta = {
   __name = "character",
   __index = function(self, key)
@@ -77,7 +88,7 @@ local Character_meta = {
     if getter then
       return getter(self)
     end
-    return Character[key]
+    return Character[key] or refuse_misspelt_method(key)
   end,
   __newindex = function(self, key, value)
     if setters[key] then
@@ -117,7 +128,7 @@ function Character:go(state, blend)
     check.fail("%s", check.unknown("state", state, check.sorted_keys(states)))
   end
   blend = math.max(check.is(blend or controller.DEFAULT_BLEND, "number", "go: blend"), 0)
-  machine.go(self, self._machine, state, { blend = blend, phase = 0 })
+  machine.go(self, self._machine, state, { blend = blend })
 end
 
 ---@param out? sinew.Pose a pose to write into

@@ -28,27 +28,16 @@ function check.sorted_keys(map)
   return keys
 end
 
----@param name string
----@param candidates string[]
----@return string?
-function check.nearest(name, candidates)
-  local nearest, best = nil, math.huge
-  for _, candidate in ipairs(candidates) do
-    local mismatch = core.name_mismatch(name, candidate)
-    if mismatch < best then
-      nearest, best = candidate, mismatch
-    end
-  end
-  return nearest
-end
-
 ---The candidate that `name` is one slip of the fingers away from, if any.
 ---@param name string
 ---@param candidates string[]
 ---@return string?
 function check.misspelt(name, candidates)
-  local nearest = check.nearest(name, candidates)
-  return nearest and nearest ~= name and core.edit_distance(name, nearest) <= 1 and nearest or nil
+  for _, candidate in ipairs(candidates) do
+    if candidate ~= name and core.edit_distance(name, candidate) <= 1 then
+      return candidate
+    end
+  end
 end
 
 ---@param kind string
@@ -56,8 +45,7 @@ end
 ---@param candidates string[]
 ---@return string
 function check.unknown(kind, name, candidates)
-  local nearest = check.nearest(tostring(name), candidates)
-  return ("unknown %s '%s'%s"):format(kind, tostring(name), nearest and ("; did you mean '%s'?"):format(nearest) or "")
+  return core.unknown(kind, tostring(name), candidates)
 end
 
 ---@param value any

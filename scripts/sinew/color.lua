@@ -22,6 +22,9 @@ NAMED.gray = NAMED.grey
 ---@return number r, number g, number b, number a
 return function(color)
   if type(check.is(color, "table|string", "color")) == "table" then
+    if check.is(color[1], "number", "color") > 2 or (color[2] or 0) > 2 or (color[3] or 0) > 2 then
+      check.fail 'color: components run from 0 to 1, not to 255; or write it as "#rrggbb"'
+    end
     return color[1], color[2], color[3], color[4] or 1
   end
   local r, g, b, a = (NAMED[color] or color):match "^#(%x%x)(%x%x)(%x%x)(%x?%x?)$"

@@ -65,7 +65,7 @@ local CONTROLLER_FIELDS = {
   post = "table|nil",
 }
 local STATE_FIELDS = {
-  play = "clip|string|node",
+  play = "clip|string|blend",
   loop = "boolean|nil",
   rate = "number|string|function|nil",
   enter = "function|nil",
@@ -96,18 +96,30 @@ local function check_range(range, what)
 end
 
 ---@param condition? sinew.Condition
+---@param vars table
+---@param what string
 ---@return function?
-local function as_test(condition)
-  return type(condition) == "string" and function(character)
+local function as_test(condition, vars, what)
+  if type(condition) ~= "string" then
+    return condition
+  elseif vars[condition] == nil and not controller.reserved[condition] then
+    check.fail(
+      "%s: %s (variables are declared in vars)",
+      what,
+      check.unknown("variable", condition, check.sorted_keys(vars))
+    )
+  end
+  return function(character)
     return character[condition]
-  end or condition
+  end
 end
 
 ---@param given sinew.Transition
----@param states table<string, sinew.State>
+---@param definition sinew.ControllerDefinition
 ---@param what string
 ---@return table
-local function compile_transition(given, states, what)
+local function compile_transition(given, definition, what)
+  local states, vars = definition.states, definition.vars or {}
   check.fields(given, TRANSITION_FIELDS, what)
   if not states[given.to] then
     check.fail("%s: %s", what, check.unknown("state", given.to, check.sorted_keys(states)))
@@ -122,36 +134,40 @@ local function compile_transition(given, states, what)
   local curve = type(given.ease) == "string" and ease[given.ease] or given.ease
   return {
     to = given.to,
-    when = as_test(given.when),
-    unless = as_test(given.unless),
+    when = as_test(given.when, vars, what),
+    unless = as_test(given.unless, vars, what),
     at = given.at,
     window = given.window and check_range(given.window, what .. ": window"),
     blend = given.blend or controller.DEFAULT_BLEND,
     easing = curve and core.easing(curve),
-    phase = given.phase or 0,
+    phase = given.phase,
     match = given.match and check_range(given.match == true and { 0, 1 } or given.match, what .. ": match"),
     reenter = given.reenter,
   }
 end
 
 ---@param list sinew.Transition[]
----@param states table<string, sinew.State>
+---@param definition sinew.ControllerDefinition
 ---@param what string
 ---@return table[]
-local function compile_transitions(list, states, what)
+local function compile_transitions(list, definition, what)
   local compiled = {}
   for index = 1, #list do
-    compiled[index] = compile_transition(list[index], states, ("%s, transition %d"):format(what, index))
+    compiled[index] = compile_transition(list[index], definition, ("%s, transition %d"):format(what, index))
   end
   return compiled
 end
 
 ---@param name string
----@param states table<string, sinew.State>
+---@param definition sinew.ControllerDefinition
 ---@return table
-local function compile_state(name, states)
+local function compile_state(name, definition)
   local what = ("state '%s'"):format(name)
-  local given = check.fields(states[name], STATE_FIELDS, what)
+  local given = definition.states[name]
+  if type(given) == "table" and check.type(given.play) == "model" then
+    check.fail("%s: play is a whole model; pick one of its clips, such as .clips[1]", what)
+  end
+  check.fields(given, STATE_FIELDS, what)
   local state = {
     name = name,
     node = nodes.from(given.play),
@@ -160,7 +176,7 @@ local function compile_state(name, states)
     enter = given.enter,
     update = given.update,
     exit = given.exit,
-    transitions = compile_transitions(given, states, what),
+    transitions = compile_transitions(given, definition, what),
   }
   for _, transition in ipairs(state.transitions) do
     state.ends = state.ends or transition.at == "end"
@@ -201,12 +217,12 @@ function controller.new(definition)
     vars = definition.vars or {},
     update = definition.update,
     start = start,
-    any = compile_transitions(definition.any or {}, definition.states, "any"),
+    any = compile_transitions(definition.any or {}, definition, "any"),
     states = {},
     post = {},
   }, Controller)
   for _, name in ipairs(names) do
-    self.states[name] = compile_state(name, definition.states)
+    self.states[name] = compile_state(name, definition)
   end
   for index = 1, #(definition.post or {}) do
     self.post[index] = check.is(definition.post[index], "function", ("controller: post step %d"):format(index))

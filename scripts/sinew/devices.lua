@@ -57,17 +57,22 @@ function devices.stick(directions)
   return right * scale, up * scale
 end
 
----Only the program knows the names. A stock Lua has no devices, and takes any.
+---Only the program knows the names. A stock Lua has no devices.
 ---@param control string
-function devices.check_name(control)
-  check.is(control, "string", "control")
+---@return boolean? # nil if that cannot be known
+function devices.exists(control)
   if not known_names and package.preload["sinew.host"] then
     known_names = {}
     require("sinew.host").list_controls(function(_, name)
       known_names[name] = true
     end)
   end
-  if known_names and not known_names[control] then
+  return known_names and known_names[control] == true
+end
+
+---@param control string
+function devices.check_name(control)
+  if devices.exists(check.is(control, "string", "control")) == false then
     check.fail("%s", check.unknown("control", control, check.sorted_keys(known_names)))
   end
 end

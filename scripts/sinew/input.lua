@@ -42,6 +42,9 @@ local function find(name)
     if meant then
       check.fail("unknown action '%s'; did you mean '%s'? If not, declare it with input.bind", name, meant)
     end
+    if #name > 1 and devices.exists(name) then
+      check.fail("'%s' is a control, not an action; name an action for it with input.bind(action, '%s')", name, name)
+    end
     action = declare(name)
   end
   return action
@@ -187,6 +190,9 @@ end
 ---@param events sinew.InputEvent[] in order of time
 function input._play(events)
   timeline, next_event = events, 1
+  for _, event in ipairs(events) do
+    declare(event.action)
+  end
 end
 
 ---@param yaw number where the camera looks

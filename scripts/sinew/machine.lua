@@ -12,17 +12,22 @@ local machine = {}
 ---@field time number seconds in the state
 ---@field loop boolean
 
-local RELOAD_BLEND = { blend = 0.15, phase = 0 }
+local RELOAD_BLEND = { blend = 0.15 }
 
 ---@param character sinew.Character
 ---@param state table
 ---@return sinew.Motion[] motions, boolean loop
 local function resolve(character, state)
-  local model, motions, all_loop = character.model, {}, true
+  local model, motions, all_loop, longest = character.model, {}, true, 0
   for index, clip in ipairs(state.node.clips) do
     clip = type(clip) == "string" and model.clips[clip] or clip
     motions[index] = nodes.motion(clip, model.skeleton)
-    all_loop = all_loop and clip.is_loop
+    all_loop, longest = all_loop and clip.is_loop, math.max(longest, clip.duration)
+  end
+  for index, transition in ipairs(state.transitions) do
+    if transition.window and transition.window[1] > longest + 1e-6 then
+      error(("transition %d: its window opens after the clip's %.3g s are over"):format(index, longest))
+    end
   end
   if state.loop ~= nil then
     return motions, state.loop
@@ -66,11 +71,12 @@ end
 ---@param character sinew.Character
 ---@param self sinew.Machine
 ---@param transition table
----@param phase number
+---@param phase? number by default the start, which for a clip played backward is its end
 local function start_playing(character, self, transition, phase)
   local state = self.state
   local prepared = machine.prepare(character, self.controller)[state]
   self.motions, self.loop, self.sent_value, self.sent_rate = prepared.motions, prepared.loop, nil, nil
+  phase = phase or nodes.read(state.rate, character) < 0 and 1 - 1e-6 or 0
   self.animator:play(transition.blend, transition.easing, phase, self.loop, state.node.in_step)
   -- Should the node's parameters be at fault, the new mix must still have something to show.
   self.animator:set_sources(1, self.motions[1], 1)
@@ -209,10 +215,10 @@ function machine.adopt(character, self, definition)
   local state = old_state and definition.states[old_state.name]
   self.controller, self.state = definition, state
   if not state then
-    machine.go(character, self, definition.start, old_state and RELOAD_BLEND or { blend = 0, phase = 0 })
+    machine.go(character, self, definition.start, old_state and RELOAD_BLEND or { blend = 0 })
   elseif self.unplayed then
     self.unplayed = nil
-    start_playing(character, self, RELOAD_BLEND, 0)
+    start_playing(character, self, RELOAD_BLEND)
   elseif
     not same_list(self.motions, prepared[state].motions)
     or self.loop ~= prepared[state].loop

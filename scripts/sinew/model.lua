@@ -108,6 +108,12 @@ local function unknown_format(path, handlers, verb)
 end
 
 ---@param path string
+---@return boolean
+function model.can_read(path)
+  return readers[paths.extension(path)] ~= nil
+end
+
+---@param path string
 ---@return string? # why a clip cannot be saved under that name
 function model.cannot_save(path)
   return not writers[paths.extension(path)] and unknown_format(path, writers, "write") or nil

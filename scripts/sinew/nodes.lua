@@ -18,7 +18,7 @@ local nodes = {}
 ---@field sent_value? number what the animator was last told
 ---@field sent_rate? number
 
-local Clip = { __name = "node", in_step = false }
+local Clip = { in_step = false }
 Clip.__index = Clip
 
 ---@param _ sinew.Character
@@ -34,7 +34,7 @@ end
 ---@param play sinew.Clip|string|sinew.Node
 ---@return sinew.Node
 function nodes.from(play)
-  return check.type(play) == "node" and play or setmetatable({ clips = { play } }, Clip)
+  return check.type(play) == "blend" and play or setmetatable({ clips = { play } }, Clip)
 end
 
 local motions = setmetatable({}, { __mode = "k" })
@@ -64,15 +64,17 @@ function nodes.read(parameter, character)
     value = parameter(character)
   end
   if type(value) ~= "number" or value - value ~= 0 then
-    local what = kind == "string" and ("the variable '%s'"):format(parameter) or "a parameter"
+    local what = kind == "string" and ("the variable '%s'"):format(parameter)
+      or "the result of its rate or blend parameter"
     local names = value == nil and kind == "string" and check.sorted_keys(character)
     local problem = names and check.unknown("variable", parameter, names)
-    error(character.controller.defined_at .. (problem or ("%s is %s, not a finite number"):format(what, value)), 0)
+    problem = problem or ("%s is %s, not a finite number"):format(what, value)
+    error(("%sstate '%s': %s"):format(character.controller.defined_at, character.state, problem), 0)
   end
   return value
 end
 
-local Blend1d = { __name = "node", in_step = true }
+local Blend1d = { __name = "blend", in_step = true }
 Blend1d.__index = Blend1d
 
 local SLOWEST, FASTEST = 0.35, 1.5 -- playback rates past the ends of a blend by speed

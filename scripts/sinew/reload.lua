@@ -113,6 +113,11 @@ function reload.run_main(path, folder, arguments)
   return run_unit(MAIN, path, compile(path), table.unpack(arguments))
 end
 
+---@return boolean # true if the main script itself made one
+function reload.made_a_controller()
+  return units[MAIN].controllers[1] ~= nil
+end
+
 ---Runs scene.start, noting the controllers that it makes.
 ---@param start function
 ---@param state table

@@ -8,6 +8,9 @@ local world = {}
 
 world.STEP = 1 / 60
 
+---True while a scene updates.
+world.locked = false
+
 ---Runs a piece of one character's script. The program swaps in one that catches errors.
 ---@type fun(work: function, character: sinew.Character, ...: any)
 world.guard = function(work, ...)
@@ -101,6 +104,9 @@ end
 ---Advances the simulation, for scripts and specs that have no scene.
 ---@param seconds? number one step of 1/60 s by default
 function world.step(seconds)
+  if world.locked then
+    check.fail "sinew.step is for scripts with no scene; a scene is stepped for you"
+  end
   for _ = 1, math.floor(check.is(seconds or world.STEP, "number", "step") / world.STEP + 0.5) do
     step_once()
   end

@@ -43,6 +43,10 @@ function host.list_controls(handler) end
 
 function host.catch_signals() end
 
+---Raises an error in whatever script is still running after this long; 0 for never.
+---@param seconds integer
+function host.set_deadline(seconds) end
+
 ---@return boolean
 function host.interrupted() end
 

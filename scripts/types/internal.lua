@@ -155,10 +155,11 @@ function core.sleep(seconds) end
 ---@return string
 function core.type(value) end
 
----@param typed string
----@param candidate string
----@return number
-function core.name_mismatch(typed, candidate) end
+---@param kind string
+---@param name string
+---@param candidates string[]
+---@return string # a message that suggests the nearest candidate
+function core.unknown(kind, name, candidates) end
 
 ---@param a string
 ---@param b string

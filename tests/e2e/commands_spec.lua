@@ -58,6 +58,7 @@ describe("the command line", function()
     ["time.txt:1: expected seconds"] = { "run", "walker.lua", "--headless", "--input", "time.txt" },
     ["newer.txt:1: this is version 9"] = { "run", "walker.lua", "--headless", "--input", "newer.txt" },
     ["no/trace.csv: cannot write"] = { "run", "walker.lua", "--headless", "--trace", "no/trace.csv" },
+    ["walker.lua: --trace writes CSV"] = { "run", "walker.lua", "--headless", "--trace", "walker.lua" },
     ["there is no display"] = { "run", "walker.lua" },
   } do
     it("exits with 1 and says: " .. message, function()

@@ -8,8 +8,8 @@ local sanitized = build:find "sanitize$"
 
 local function checkout()
   local folder = support.folder()
-  for name, target in pairs { build = build, scripts = support.root .. "/scripts", engine = support.root .. "/engine" } do
-    lfs.link(target, folder .. "/" .. name, true)
+  for _, name in ipairs { "build", "scripts", "engine" } do
+    lfs.link(name == "build" and build or support.root .. "/" .. name, folder .. "/" .. name, true)
   end
   for file, clip in pairs { stand = "idle", walk = "walk", run = "run" } do
     program.succeed { folder = folder, "convert", "mannequin#" .. clip, file .. ".bvh" }

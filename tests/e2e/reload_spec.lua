@@ -97,6 +97,14 @@ describe("saving a script", function()
     assert.equal(0, process.stop())
   end)
 
+  it("with an endless loop has it stopped, and can be mended", function()
+    start()
+    save("hero.lua", (HERO:gsub("hero.said = tuning.word", "while true do end")))
+    process.expect "hero.lua:4: stopped after running for too long"
+    save("hero.lua", (HERO:gsub("tuning.word", '"mended"')))
+    process.expect "said=mended"
+  end)
+
   it("reaches a controller that scene.start made", function()
     local inline = MAIN:gsub(
       'require "hero"',

@@ -139,6 +139,12 @@ describe("editing", function()
     below(1e-4, support.pose_gap(apart:sample(0.9), far:sample(0.65)))
   end)
 
+  it("joins a loop to itself end to end, and a raised clip on the first one's floor", function()
+    near(2 * walk.duration, walk:join(walk).duration, 0.04)
+    local joined = walk:join(walk:move { 0, 0.2, 0 }, { leave = 0.5, enter = 0.5 })
+    below(0.002, support.pose_gap(joined:sample(1), walk:sample(1)))
+  end)
+
   it("smooths a join that a cut would pop", function()
     local cut, smooth = walk:join(clips.run, { blend = 0 }), walk:join(clips.run)
     local own = support.pop(support.frames(clips.run, 60), 60)

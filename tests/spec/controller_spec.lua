@@ -19,7 +19,11 @@ end
 
 local function with_transition(transition, play)
   transition.to = transition.to or "b"
-  return spawn { start = "a", states = { a = { play = play or clips.idle, transition }, b = { play = clips.walk } } }
+  return spawn {
+    vars = { ready = false, busy = false },
+    start = "a",
+    states = { a = { play = play or clips.idle, transition }, b = { play = clips.walk } },
+  }
 end
 
 before_each(sinew.reset)
@@ -36,7 +40,13 @@ describe("a controller", function()
       update = note "update",
       start = "a",
       states = {
-        a = { play = "idle", enter = note "enter a", update = note "in a", exit = note "exit to", { to = "b", at = 0 } },
+        a = {
+          play = "idle",
+          enter = note "enter a",
+          update = note "in a",
+          exit = note "exit to",
+          { to = "b", at = 0 },
+        },
         b = { play = "walk", enter = note "enter from", update = note "in b" },
       },
       post = { note "post" },
@@ -109,6 +119,12 @@ describe("a controller", function()
     end
   end)
 
+  it("starts a clip that plays backward at its end", function()
+    local hero = spawn { states = { back = { play = clips.leap, rate = -1, loop = false } } }
+    sinew.step(2)
+    near(-4 * clips.leap.duration, hero.position.z, 0.02)
+  end)
+
   it("is off the ground in a jump, but not in a run", function()
     local runner, jumper = spawn { states = { a = { play = "run" } } }, spawn { states = { a = { play = "jump" } } }
     for _ = 1, 80 do
@@ -173,13 +189,15 @@ describe("blend1d", function()
   end)
 
   it("keeps feet in step whatever frame the clips start at", function()
-    local shifted = clips.walk
-      :join(clips.walk, { leave = clips.walk.duration, enter = 0, blend = 0 })
-      :loop { cycle = { 0.5, 0.5 + clips.walk.duration } }
+    local poses, length = {}, clips.walk.duration
+    for frame = 30, 30 + clips.walk.frame_count - 1 do
+      poses[#poses + 1] = clips.walk:sample(frame / 60 % length):place { 0, 0, frame / 60 // length * 1.4 * length }
+    end
+    local shifted = sinew.bake { poses = poses }
     local blended = spawn { states = { a = { play = sinew.blend1d(0.5, { { 0, clips.walk }, { 1, shifted } }) } } }
     local plain = spawn { states = { a = { play = sinew.blend1d(0, { { 0, clips.walk } }) } } }
     sinew.step(1.3)
-    below(0.01, support.pose_gap(blended.pose, plain.pose))
+    below(0.002, support.pose_gap(blended.pose, plain.pose))
   end)
 end)
 
@@ -233,6 +251,8 @@ describe("mistakes", function()
     ["state 'a', transition 1: unknown state 'bb'; did you mean 'b'?"] = { to = "bb", at = 1 },
     ["unknown key 'wen'; did you mean 'when'?"] = { wen = print },
     ["has no condition"] = {},
+    ["unknown variable 'redy'; did you mean 'ready'?"] = { when = "redy" },
+    ["its window opens after the clip's 7 s are over"] = { window = { 8, 9 } },
     ['at must be "end" or seconds'] = { at = "finish" },
     ["window must be { from, to }"] = { window = { 2, 1 } },
     ["blend: number expected, got string"] = { at = 1, blend = "slow" },

@@ -22,6 +22,9 @@ end
 for _, name in ipairs { "idle", "walk", "run" } do
   if options[name] then
     clips[name] = sinew.load(options[name]).clips[1]:loop():on_ground()
+    if name ~= "idle" and clips[name]:root_motion(0, clips[name].duration).z < 0.1 then
+      io.stderr:write(options[name], ": warning: this take does not travel forward, so it cannot be steered\n")
+    end
   end
 end
 
