@@ -7,7 +7,7 @@ SOURCES := $(sort $(wildcard engine/*/*.c tests/*/*.c))
 PREMAKE = $(if $(shell command -v premake5),premake5,premake4 --file=premake5.lua)
 COMPILE = $(MAKE) --no-print-directory -j$(JOBS) -C build/make config=$(CONFIG)
 
-.PHONY: all run test lint format pictures clean generate
+.PHONY: all run test bench lint format pictures clean generate
 .NOTPARALLEL:
 
 all: generate
@@ -21,13 +21,17 @@ test: all
 	@$(COMPILE) unit_tests
 	@tests/run.sh $(BUILD)
 
+bench: all
+	@tools/packages.sh test
+	@tests/bench/run.sh
+
 lint: all
 	@tools/packages.sh lint
 	@tools/lint.sh
 
 format:
 	@tools/packages.sh lint
-	@clang-format -i $(SOURCES) $(wildcard engine/*/*.h engine/include/*/*.h tests/*/*.h)
+	@clang-format -i $(SOURCES) $(wildcard engine/*/*.h engine/include/*/*.h tests/*/*.h tests/*/*.cpp)
 
 pictures: all
 	@tools/pictures.sh

@@ -45,7 +45,7 @@ else
 end
 
 only_for "release"
-buildoptions { "-O2" }
+buildoptions { "-O3", "-fno-semantic-interposition" }
 
 only_for "sanitize"
 local sanitizers = "-fsanitize=address,undefined,float-cast-overflow"
@@ -54,7 +54,7 @@ linkoptions { sanitizers }
 
 c_project("libsinew", "StaticLib")
 targetname "sinew"
-for _, folder in ipairs { "core", "anim", "skin", "synth", "io" } do
+for _, folder in ipairs { "core", "anim", "ik", "skin", "synth", "io" } do
   files { "engine/" .. folder .. "/*.c" }
 end
 

@@ -7,3 +7,5 @@ cd "$(dirname "$0")/.."
 picture() { build/sinew run --headless --screenshot "docs/pictures/$1.png" --size "$2" --seconds "$3" "${@:4}"; }
 
 picture mannequin 1200x340 0 tools/pictures/lineup.lua
+picture ik 900x520 0.5 scripts/examples/ik.lua -- --solver optimize
+picture terrain 900x400 2.8 scripts/examples/terrain.lua

@@ -1,6 +1,7 @@
 #include "anim/mix.h"
 #include "core/fail.h"
 #include "sinew/blend.h"
+#include "sinew/edit.h"
 
 #include <string.h>
 
@@ -102,6 +103,29 @@ float sn_animator_fade(const sn_animator *animator) { return newest(animator)->f
 bool sn_animator_grounded(const sn_animator *animator) {
   return sn_mix_flag_weight(newest(animator), SN_AIRBORNE) < 0.5f;
 }
+
+static float flag_weight(const sn_animator *animator, unsigned flags) {
+  float weight = 0;
+  for (int n = 0; n < animator->mix_count; n++) {
+    const sn_mix *mix = &animator->mixes[n];
+    weight = glm_lerp(weight, sn_mix_flag_weight(mix, flags) >= 0.5f ? 1 : 0, n ? mix->fade_weight : 1);
+  }
+  return weight;
+}
+
+/* In a crossfade a foot starts to move as soon as either side lifts it, so it must be down in most of both.
+ */
+unsigned sn_animator_contacts(const sn_animator *animator) {
+  unsigned contacts = 0;
+  for (int side = 0; side < 2; side++) {
+    float foot = flag_weight(animator, SN_FOOT_DOWN << side);
+    if (foot > 0.8f)
+      contacts |= (flag_weight(animator, SN_TOE_DOWN << side) > foot / 2 ? SN_TOE_DOWN : SN_HEEL_DOWN)
+                  << side;
+  }
+  return contacts;
+}
+
 sn_placement *sn_animator_placement(sn_animator *animator) { return &animator->placement; }
 sn_pose *sn_animator_pose(sn_animator *animator) { return &animator->pose; }
 

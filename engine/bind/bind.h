@@ -39,9 +39,13 @@ void bind_open_clip(lua_State *L);
 void bind_open_keyframes(lua_State *L);
 void bind_open_mesh(lua_State *L);
 void bind_open_animator(lua_State *L);
+void bind_open_ik(lua_State *L);
+void bind_open_feet(lua_State *L);
 void bind_open_formats(lua_State *L);
 void bind_open_system(lua_State *L);
 int luaopen_sinew_core(lua_State *L);
+/* A method of clips that lives with the feet. */
+int bind_clip_lock_feet(lua_State *L);
 
 /* ---- Objects (object.c) ---- */
 

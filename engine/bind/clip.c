@@ -215,6 +215,7 @@ static const luaL_Reg methods[] = {{"sample", sample},
                                    {"find_cycle", find_cycle},
                                    {"loop", loop},
                                    {"contacts", contacts},
+                                   {"lock_feet", bind_clip_lock_feet},
                                    {0}};
 const bind_type bind_clip = {"clip", methods, fields, (const luaL_Reg[]){{"__tostring", to_string}, {0}},
                              release};

@@ -91,7 +91,8 @@ local function sheet(path, steps, upright)
       local room = layout.columns * layout.rows
       interval = interval or steps and math.max(steps / (room - 1), 1) or 15
       -- Tiles far apart are taken a little early, by uneven amounts, or they could all catch one moment of a gait.
-      local early = interval >= 20 and #tiles < room - 1 and #tiles ^ 2 * 0.618 % 1 * math.min(interval / 2, 24) or 0
+      local early = interval >= 20 and #tiles < room - 1 and #tiles * #tiles * 0.618 % 1 * math.min(interval / 2, 24)
+        or 0
       if step < #tiles * interval - early - 0.5 then
         return
       elseif #tiles == room then

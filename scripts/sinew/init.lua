@@ -4,6 +4,7 @@ local controller = require "sinew.controller"
 local core = require "sinew.core"
 local model = require "sinew.model"
 local nodes = require "sinew.nodes"
+local post = require "sinew.post"
 local world = require "sinew.world"
 
 -- For functions that scripts end with `return`, and whose errors or paths depend on the script.
@@ -34,6 +35,9 @@ local sinew = {
 
   controller = located(controller.new),
   blend1d = located(nodes.blend1d),
+  foot_lock = post.foot_lock,
+  look_at = post.look_at,
+  ik = require("sinew.check").strict(core.ik, "ik function"),
   character = located(character.new),
 
   characters = world.characters,

@@ -108,6 +108,11 @@ function Clip:loop(options) end
 ---@return { left: sinew.Span[], right: sinew.Span[] }
 function Clip:contacts() end
 
+---Holds the feet still while they are down, and puts them on the ground. It takes no `tidy_steps`.
+---@param options? sinew.FootOptions
+---@return sinew.Clip
+function Clip:lock_feet(options) end
+
 ---@alias sinew.Interpolation "step"|"linear"|"bezier"
 
 ---@class sinew.Key

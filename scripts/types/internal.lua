@@ -77,6 +77,18 @@ function Animator:fade() end
 ---@return boolean
 function Animator:grounded() end
 
+---@class sinew.Feet
+local Feet = {}
+
+---@param animator sinew.Animator
+---@return sinew.Feet
+function core.feet(animator) end
+
+---@param options sinew.FootOptions
+---@param weight number
+---@param dt number
+function Feet:plant(options, weight, dt) end
+
 ---@class sinew.Batch
 local Batch = {}
 

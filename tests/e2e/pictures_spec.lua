@@ -83,6 +83,14 @@ describe("pictures", function()
     below(0.8 * brightness[1], brightness[2])
   end)
 
+  it("fill a contact sheet from the start of a run to its end", function()
+    local path = support.folder() .. "/a.png"
+    program.succeed { "run", program.playground, "--headless", "--seconds", "8", "--sheet", path }
+    local sheet = program.pixels(path, 1760, 930)
+    assert.same({ 6 * 320 + 2, 3 * 380 + 2 }, sheet.size)
+    below(sheet.at[1][1], 100, "the last tile's brightness")
+  end)
+
   it("make a contact sheet of a viewed file", function()
     local folder = support.folder()
     program.succeed { folder = folder, "convert", "mannequin#jump", "jump.bvh" }

@@ -65,7 +65,7 @@ describe("the playground", function()
       near(-90, travel(hips, 9.5, 12), 3)
       below(0.15, select(2, travel(hips, 13, 14)))
       local quality = program.quality(path)
-      below(20, quality.slide_cm_s, "slide")
+      below(name == "mannequin" and 3 or 5, quality.slide_cm_s, "slide")
       below(150, quality.pop_m_s2, "pop")
     end)
 

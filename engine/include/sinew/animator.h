@@ -65,6 +65,9 @@ float sn_animator_fade(const sn_animator *animator);
 /* False while it is in a jump. The short flights of a run count as grounded. */
 bool sn_animator_grounded(const sn_animator *animator);
 
+/* The feet that are down in most of what shows, as the bits of sn_clip_contacts. */
+unsigned sn_animator_contacts(const sn_animator *animator);
+
 /* Where the character stands in the world. Root motion moves it, and so may the caller. */
 typedef struct sn_placement {
   vec3s position;

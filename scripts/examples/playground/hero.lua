@@ -62,4 +62,5 @@ return sinew.controller {
     leap_left = { play = clips.leap, back_to_running },
     leap_right = { play = clips.leap:mirror(), back_to_running },
   },
+  post = { sinew.foot_lock() },
 }

@@ -1,0 +1,21 @@
+/* The analytic solver for a limb. */
+#ifndef SINEW_IK_TWO_BONE_H
+#define SINEW_IK_TWO_BONE_H
+
+#include "anim/data.h"
+
+typedef struct sn_limb {
+  int upper, middle, end; /* other joints may lie between these, and are left alone */
+  vec3s bend_axis;        /* in the middle joint's space: the way to flex a limb that is straight */
+} sn_limb;
+
+typedef struct sn_limb_goal {
+  vec3s position;    /* of the end joint, in the pose's world */
+  const vec3s *pole; /* NULL keeps the plane that the limb bends in */
+  float soft_from;   /* the share of its length past which the limb eases into full reach; 1 for not at all */
+} sn_limb_goal;
+
+/* Turns the upper and the middle joint. */
+void sn_two_bone(sn_pose *pose, const sn_limb *limb, const sn_limb_goal *goal);
+
+#endif

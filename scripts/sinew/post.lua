@@ -1,0 +1,140 @@
+-- Steps for a controller's `post` list. What they remember lives on the character, so it outlasts a reload.
+local check = require "sinew.check"
+local core = require "sinew.core"
+local nodes = require "sinew.nodes"
+
+local vec3 = core.vec3
+local post = {}
+
+---The ground near a point in the world: its height, and its normal unless it is level. nil for none.
+---@alias sinew.Ground fun(point: sinew.Vec3): number?, sinew.Vec3?
+
+---@class sinew.FootOptions
+---@field ground? sinew.Ground by default it is level, at the character's own height
+---@field weight? sinew.Parameter 0 to 1
+---@field release? number seconds in which a lifted foot goes half of the way back to its animation
+---@field reach? number leg lengths that a planted foot may be left behind before it drags
+---@field lock? boolean hold planted feet still
+---@field pelvis? boolean move the hips with the ground, and to keep a foot in reach
+---@field align? boolean lay the soles along the ground
+---@field tidy_steps? boolean when standing, step a foot back that was left out of place
+
+local FOOT_FIELDS = {
+  ground = "function|nil",
+  weight = "number|string|function|nil",
+  release = "number|nil",
+  reach = "number|nil",
+  lock = "boolean|nil",
+  pelvis = "boolean|nil",
+  align = "boolean|nil",
+  tidy_steps = "boolean|nil",
+}
+
+---Keeps a humanoid's feet where they land, and on the ground.
+---@param options? sinew.FootOptions
+---@return sinew.PostStep
+function post.foot_lock(options)
+  options = check.fields(options or {}, FOOT_FIELDS, "foot_lock")
+  local made_at = check.where()
+  return function(character, dt)
+    if not character._feet then
+      if not character.model.skeleton.humanoid then
+        error(made_at .. "foot_lock: the skeleton is no humanoid: no pair of feet was found in it", 0)
+      end
+      character._feet = core.feet(character._machine.animator)
+    end
+    character._feet:plant(options, nodes.read(options.weight or 1, character), dt)
+  end
+end
+
+---@class sinew.LookOptions
+---@field joint? sinew.Joint the head by default
+---@field root? sinew.Joint the first joint that shares the turn; the chest by default
+---@field max_yaw? number radians to either side; 1.3 by default
+---@field max_pitch? number radians up or down; 0.8 by default
+---@field halflife? number seconds; 0.12 by default
+---@field weight? sinew.Parameter 0 to 1
+
+local LOOK_FIELDS = {
+  joint = "string|number|nil",
+  root = "string|number|nil",
+  max_yaw = "number|nil",
+  max_pitch = "number|nil",
+  halflife = "number|nil",
+  weight = "number|string|function|nil",
+}
+local GIVE_UP = 0.7 -- radians past the widest yaw at which a target is lost
+
+---@param skeleton sinew.Skeleton
+---@param options sinew.LookOptions
+---@return { solver: sinew.Solver, joint: integer }
+local function prepare_look(skeleton, options)
+  local roles = skeleton.humanoid or {}
+  local joint = skeleton:index(options.joint or "head")
+  local chest = not options.joint and roles.chest
+  local root = options.root or chest or joint
+  local solver = core.ik.prepare(skeleton, {
+    solver = "aim",
+    root = root,
+    goals = { { joint = joint } },
+    up = { 0, 1, 0 },
+    stiffness = { [root] = root == chest and 0.6 or 0 },
+    iterations = 2,
+  })
+  return { solver = solver, joint = joint }
+end
+
+---@param target any
+---@return sinew.Vec3?
+local function point_of(target)
+  if check.type(target) ~= "character" then
+    return target and vec3(check.is(target, "vec3|table", "look_at: the target"))
+  end
+  local skeleton = target.model.skeleton
+  return target:joint_position(skeleton.humanoid and skeleton.humanoid.head or skeleton.root)
+end
+
+---Turns the head to a target, and lets go of one that is nil or behind.
+---@param target string|sinew.Vec3|fun(character: sinew.Character): any a variable's name, a function or a point.
+---The variable or the function gives a point in the world, a character or nil.
+---@param options? sinew.LookOptions
+---@return sinew.PostStep
+function post.look_at(target, options)
+  check.is(target, "string|function|vec3|table|character", "look_at")
+  options = check.fields(options or {}, LOOK_FIELDS, "look_at")
+  local max_yaw, max_pitch, halflife = options.max_yaw or 1.3, options.max_pitch or 0.8, options.halflife or 0.12
+  local prepared, memory_key = setmetatable({}, { __mode = "k" }), "_look " .. (options.joint or "head")
+
+  return function(character, dt)
+    local subject, kind = target, type(target)
+    if kind == "string" then
+      subject = character[target]
+    elseif kind == "function" then
+      subject = target(character)
+    end
+    -- Yaw, pitch and weight, which share a spring.
+    local gaze = rawget(character, memory_key)
+    if not subject and not gaze then
+      return
+    end
+    local pose, point = character.pose, point_of(subject)
+    prepared[pose.skeleton] = prepared[pose.skeleton] or prepare_look(pose.skeleton, options)
+    local look = prepared[pose.skeleton]
+    gaze = gaze or { value = vec3() }
+    local eye, goal = pose:position(look.joint), gaze.value * vec3(1, 1, 0)
+    local way = point and character:to_local(point) - eye
+    if way and math.abs(way:yaw()) < max_yaw + GIVE_UP then
+      local yaw = math.min(math.max(way:yaw(), -max_yaw), max_yaw)
+      local pitch = math.min(math.max(math.atan(way.y, way:flat():length()), -max_pitch), max_pitch)
+      goal = vec3(yaw, pitch, math.min(math.max(nodes.read(options.weight or 1, character), 0), 1))
+    end
+    gaze.value, gaze.velocity = core.spring(gaze.value, gaze.velocity, goal, halflife, dt)
+    rawset(character, memory_key, (goal.z > 0 or gaze.value.z > 1e-4) and gaze or nil)
+
+    local direction = core.quat.from_euler(gaze.value.x, -gaze.value.y, 0) * vec3(0, 0, 1)
+    look.solver:set_goal(1, eye + direction * math.max(way and way:length() or 0, pose.skeleton.height))
+    look.solver:solve(pose, math.min(math.max(gaze.value.z, 0), 1))
+  end
+end
+
+return post
