@@ -11,7 +11,7 @@ COMPILE = $(MAKE) --no-print-directory -j$(JOBS) -C build/make config=$(CONFIG)
 .NOTPARALLEL:
 
 all: generate
-	@$(COMPILE) program module
+	@$(COMPILE) program module importer
 
 run: all
 	@build/sinew run tools/first_run.lua
@@ -46,5 +46,6 @@ generate:
 	  glad --quiet --api gl:core=3.3 --extensions '' --reproducible --out-path build/glad c
 	@stamp=$$(echo $(PREMAKE) $(SOURCES) | cat - premake5.lua | cksum); \
 	if [ "$$stamp" != "$$(cat build/make/stamp 2>/dev/null)" ]; then \
-	  rm -rf build/make && $(PREMAKE) gmake >/dev/null && echo "$$stamp" >build/make/stamp; \
+	  rm -rf build/make $$(find build -name "*.a") && \
+	  $(PREMAKE) gmake >/dev/null && echo "$$stamp" >build/make/stamp; \
 	fi

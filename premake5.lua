@@ -67,15 +67,20 @@ c_project("module", "SharedLib", "/lua/sinew")
 targetname "core"
 targetprefix ""
 files { "engine/bind/module.c" }
-links { "bindings", "libsinew", "m" }
+links { "bindings", "libsinew", "jansson", "m" }
 linkoptions { "-Wl,--exclude-libs,ALL" }
 
 c_project("program", "ConsoleApp")
 targetname "sinew"
 files { "engine/app/*.c", "engine/gfx/*.c", "engine/bind/module.c", "build/glad/src/gl.c" }
-links { "bindings", "libsinew", "lua5.4", "SDL2", "stb", "m" }
+links { "bindings", "libsinew", "lua5.4", "SDL2", "stb", "jansson", "m" }
+
+c_project("importer", "ConsoleApp")
+targetname "sinew-import"
+files { "engine/import/*.c" }
+links { "libsinew", "assimp", "stb", "jansson", "m" }
 
 c_project("unit_tests", "ConsoleApp", "/tests")
 targetname "unit"
 files { "tests/unit/*.c" }
-links { "libsinew", "cmocka", "m" }
+links { "libsinew", "cmocka", "jansson", "m" }

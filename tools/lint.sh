@@ -9,8 +9,9 @@ check() {
   "${@:2}" || status=1
 }
 
+# Without SSE, cglm leaves out the intrinsics headers, which take most of the time to check.
 tidy() {
-  local flags="-std=c11 -D_GNU_SOURCE -Iengine -Iengine/include -isystem build/glad/include"
+  local flags="-std=c11 -D_GNU_SOURCE -U__SSE__ -U__SSE2__ -Iengine -Iengine/include -isystem build/glad/include"
   flags+=" $(pkg-config --cflags lua5.4 | sed 's/-I/-isystem /g')"
   printf '%s\n' "$@" | xargs -P "$(nproc)" -I{} clang-tidy --quiet {} -- $flags 2>&1 | sed '/warnings\? generated/d'
 }

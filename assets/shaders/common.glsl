@@ -16,8 +16,7 @@ const vec3 BOUNCE = vec3(0.24, 0.23, 0.23);
 const vec3 HORIZON = vec3(0.42, 0.52, 0.65);
 const vec3 ZENITH = vec3(0.12, 0.24, 0.48);
 
-// Gamma 2 stands in for sRGB both ways, which spares software drivers a pow.
-vec3 to_linear(vec3 color) { return color * color; }
+// Gamma 2 stands in for sRGB, which spares software drivers a pow.
 vec3 to_display(vec3 color) { return sqrt(clamp(color, 0.0, 1.0)); }
 
 // 1 in full sun, 0 in shadow. Shadows fade out toward the edge of the map.

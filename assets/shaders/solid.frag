@@ -1,12 +1,27 @@
 in vec3 world_position;
 in vec3 world_normal;
+in vec2 texture_place;
+in vec4 tint;
+in float painted_weight;
 
-uniform vec4 color; // sRGB
+const int PLAIN = 0, VERTEX_COLORS = 1, TEXTURED = 2, PAINTED = 3;
+
+uniform sampler2D picture;
+uniform int surface;
+uniform vec4 color;
+uniform float cutoff;
 
 out vec4 result;
 
+// From blue at 0, through green and yellow, to red at 1.
+vec3 heat(float weight) { return clamp(vec3(4.0 * weight - 2.0, 2.0 - abs(4.0 * weight - 2.0), 2.0 - 4.0 * weight), 0.03, 0.9); }
+
 void main() {
+  vec4 own = surface == TEXTURED ? tint * texture(picture, texture_place) : surface == VERTEX_COLORS ? tint : vec4(1.0);
+  if ((surface == TEXTURED || surface == VERTEX_COLORS) && own.a < cutoff) discard;
+  vec3 albedo = surface == PAINTED ? heat(painted_weight) : color.rgb * own.rgb;
   vec3 normal = normalize(world_normal), to_eye = eye.xyz - world_position, view = normalize(to_eye);
+  if (!gl_FrontFacing && dot(normal, view) < 0.0) normal = -normal;
   float facing_sun = dot(normal, sun.xyz), visibility = sun_visibility(world_position, normal);
   float direct = max(facing_sun, 0.0) * visibility;
   // A fill from the camera keeps the shape readable on the side away from the sun.
@@ -14,6 +29,6 @@ void main() {
   vec3 light = SUNLIGHT * direct + mix(BOUNCE, SKYLIGHT, normal.y * 0.5 + 0.5) * (0.6 + (1.05 - 0.5 * direct) * facing_eye);
   float shine = pow(max(dot(normal, normalize(sun.xyz + view)), 0.0), 48.0) * 0.22 * direct;
   float rim = pow(1.0 - facing_eye, 4.0) * 0.12;
-  vec3 lit = to_linear(color.rgb) * light + SUNLIGHT * shine + SKYLIGHT * rim;
+  vec3 lit = albedo * light + SUNLIGHT * shine + SKYLIGHT * rim;
   result = vec4(to_display(add_haze(lit, length(to_eye))), color.a);
 }

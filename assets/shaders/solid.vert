@@ -1,38 +1,93 @@
-// Meshes, skinned by linear blending, and plain shapes.
+// Skinned meshes and plain shapes. engine/skin/skinning.c does the same on the CPU.
 
 layout(location = 0) in vec3 position;
 layout(location = 1) in vec3 normal;
 layout(location = 2) in vec4 weights[2];
 layout(location = 4) in uvec4 bones[2];
+layout(location = 6) in vec2 uv;
+layout(location = 7) in vec4 vertex_color;
+layout(location = 8) in vec3 rotation_center;
 
-uniform samplerBuffer palette; // three rows a bone
-uniform int first_bone;        // negative for a shape
-uniform mat3x4 placement;      // a shape's rows
+const int LINEAR = 0, RIGID = 1, DUAL_QUATERNION = 2, SPHERICAL = 3, CENTERS = 4;
+const float STIFFENING = 1e-3;
+
+uniform samplerBuffer palette; // two matrices of three rows a bone; see engine/skin/skinning.h
+uniform int first_bone;        // in matrices; negative for what is placed and not skinned
+uniform int skinning;
+uniform uint painted_bone;
+uniform mat3x4 placement;      // rows
 uniform float capsule_length;  // in radii
 
 out vec3 world_position;
 out vec3 world_normal;
+out vec2 texture_place;
+out vec4 tint;
+out float painted_weight;
 invariant gl_Position;
 
-mat3x4 bone_matrix(uint bone) {
-  int row = 3 * (first_bone + int(bone));
-  return mat3x4(texelFetch(palette, row), texelFetch(palette, row + 1), texelFetch(palette, row + 2));
-}
+vec4 palette_row(uint bone, int row) { return texelFetch(palette, 3 * (first_bone + 2 * int(bone)) + row); }
+mat3x4 bone_matrix(uint bone) { return mat3x4(palette_row(bone, 0), palette_row(bone, 1), palette_row(bone, 2)); }
 
 mat3x4 blend_four(vec4 weight, uvec4 bone) {
   return weight.x * bone_matrix(bone.x) + weight.y * bone_matrix(bone.y) + weight.z * bone_matrix(bone.z) +
          weight.w * bone_matrix(bone.w);
 }
 
+vec3 rotate(vec4 q, vec3 v) { return v + 2.0 * cross(q.xyz, cross(q.xyz, v) + q.w * v); }
+mat3 to_matrix(vec4 q) { return mat3(rotate(q, vec3(1, 0, 0)), rotate(q, vec3(0, 1, 0)), rotate(q, vec3(0, 0, 1))); }
+
+// Follows the stretch with a blend of the bones' rigid motions.
+void blend_rotations(vec3 center) {
+  vec4 heaviest = palette_row(bones[0].x, 3), real = vec4(0.0), dual = vec4(0.0);
+  mat3 mean = mat3(0.0);
+  vec3 mean_shift = vec3(0.0);
+  for (int n = 0; n < 8 && weights[n / 4][n % 4] > 0.0; n++) {
+    float weight = weights[n / 4][n % 4];
+    vec4 q = palette_row(bones[n / 4][n % 4], 3);
+    vec3 t = palette_row(bones[n / 4][n % 4], 4).xyz;
+    q *= dot(q, heaviest) < 0.0 ? -1.0 : 1.0;
+    real += weight * q;
+    dual += weight * vec4(q.w * t + cross(t, q.xyz), -dot(t, q.xyz));
+    mean += weight * to_matrix(q);
+    mean_shift += weight * t;
+  }
+  if (skinning == SPHERICAL) {
+    mat3 normal_matrix = mat3(STIFFENING);
+    vec3 right_side = vec3(0.0);
+    for (int n = 0; n < 8 && weights[n / 4][n % 4] > 0.0; n++) {
+      mat3 spread = to_matrix(palette_row(bones[n / 4][n % 4], 3)) - mean;
+      vec3 miss = spread * world_position + palette_row(bones[n / 4][n % 4], 4).xyz - mean_shift;
+      normal_matrix += weights[n / 4][n % 4] * transpose(spread) * spread;
+      right_side += weights[n / 4][n % 4] * (miss * spread);
+    }
+    center = world_position - inverse(normal_matrix) * right_side;
+  }
+  vec4 rotation = normalize(real);
+  world_normal = rotate(rotation, world_normal);
+  if (skinning == DUAL_QUATERNION) {
+    vec3 shift = (real.w * dual.xyz - dual.w * real.xyz + cross(real.xyz, dual.xyz)) / dot(real, real);
+    world_position = rotate(rotation, world_position) + shift;
+  } else {
+    world_position = rotate(rotation, world_position - center) + mean * center + mean_shift;
+  }
+}
+
 void main() {
   mat3x4 rows = placement;
   if (first_bone >= 0) {
-    rows = blend_four(weights[0], bones[0]);
-    if (weights[1].x > 0.0) rows += blend_four(weights[1], bones[1]);
+    rows = skinning == RIGID ? bone_matrix(bones[0].x) : blend_four(weights[0], bones[0]);
+    if (skinning != RIGID && weights[1].x > 0.0) rows += blend_four(weights[1], bones[1]);
   }
   world_position = vec4(position + vec3(0.0, capsule_length * weights[0].x, 0.0), 1.0) * rows;
   // The cofactor matrix keeps normals right under any scale.
-  world_normal = normal * mat3(cross(rows[1].xyz, rows[2].xyz), cross(rows[2].xyz, rows[0].xyz),
-                               cross(rows[0].xyz, rows[1].xyz));
+  mat3 cofactors = mat3(cross(rows[1].xyz, rows[2].xyz), cross(rows[2].xyz, rows[0].xyz), cross(rows[0].xyz, rows[1].xyz));
+  world_normal = normal * cofactors * (dot(cofactors[0], rows[0].xyz) < 0.0 ? -1.0 : 1.0);
+  world_normal /= max(length(world_normal), 1e-30);
+  if (first_bone >= 0 && skinning >= DUAL_QUATERNION) blend_rotations(vec4(rotation_center, 1.0) * rows);
+
+  texture_place = uv;
+  tint = vertex_color;
+  painted_weight = dot(weights[0], vec4(equal(bones[0], uvec4(painted_bone)))) +
+                   dot(weights[1], vec4(equal(bones[1], uvec4(painted_bone))));
   gl_Position = view_projection * vec4(world_position, 1.0);
 }

@@ -10,7 +10,7 @@ sn_clip *sn_clip_allocate(sn_skeleton *skeleton, double frame_count, double fram
     return SN_FAIL_NULL(error, "frames must be 1e-6 to 1e6 seconds apart, not %g", frame_time);
   if (!(frame_count >= 1 && frame_count <= SN_MAX_FRAMES))
     return SN_FAIL_NULL(error, "a clip needs 1 to %d frames, not %.0f", SN_MAX_FRAMES, frame_count);
-  if (frame_count * skeleton->joint_count > SN_MAX_JOINT_FRAMES)
+  if (frame_count * skeleton->lane_count > SN_MAX_JOINT_FRAMES)
     return SN_FAIL_NULL(error, "%.0f frames of %d joints are over the limit of %d joint-frames", frame_count,
                         skeleton->joint_count, SN_MAX_JOINT_FRAMES);
   sn_clip *clip = sn_allocate(1, sizeof *clip, error);

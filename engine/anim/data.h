@@ -6,9 +6,20 @@
 #include "anim/root_track.h"
 #include "sinew/keyframes.h"
 
+enum { SN_MOST_BULKS = 8 };
+
+/* An ellipsoid that stands for the flesh around a joint of the trunk, in the T-pose's world. */
+typedef struct sn_bulk {
+  int joint;
+  vec3s centre, radii;
+} sn_bulk;
+
+/* Morph weights lie in the lanes after the joints, three to a position, and so are sampled and blended with
+ * them. */
 struct sn_skeleton {
   int references;
-  int joint_count, block_count;
+  int joint_count, morph_count, lane_count, block_count;
+  sn_morph *morphs;
   sn_joint *joints;
   char *names;      /* the storage behind the joints' names */
   int *counterpart; /* the joint on the other side of the body; itself on the centre line */
@@ -16,6 +27,8 @@ struct sn_skeleton {
   sn_block *rest, *t_pose;
   sn_transform *t_world; /* the T-pose in world space */
   float height;
+  sn_bulk bulks[SN_MOST_BULKS]; /* measured on its meshes, if it came with any */
+  int bulk_count;
 };
 
 struct sn_pose {
@@ -60,6 +73,11 @@ static inline vec3s sn_world_position(const sn_pose *pose, int joint) {
 }
 static inline vec3s sn_role_position(const sn_pose *pose, int role) {
   return sn_world_position(pose, pose->skeleton->roles[role]);
+}
+
+static inline float *sn_morph_weight(const sn_pose *pose, int morph) {
+  int lane = pose->skeleton->joint_count + morph / 3;
+  return &pose->blocks[lane / SN_LANES].position[morph % 3][lane % SN_LANES];
 }
 
 /* Follows a clip's keys rather than its frames. */

@@ -215,14 +215,41 @@ static bool assign_roles(const body_search *search, sn_error *error) {
   return true;
 }
 
-bool sn_humanoid_find(sn_skeleton *skeleton, sn_error *error) {
+static bool hangs_from(const sn_skeleton *skeleton, int joint, int ancestor) {
+  return ancestor >= 0 && joint > ancestor && joint < skeleton->joint_count &&
+         sn_skeleton_descends(skeleton, joint, ancestor);
+}
+
+static bool are_limbs(const sn_skeleton *skeleton, const int *roles, int upper_role) {
+  for (int role = upper_role; role < upper_role + 6; role++)
+    if (!hangs_from(skeleton, roles[role], roles[role < upper_role + 2 ? SN_HIPS : role - 2])) return false;
+  return true;
+}
+
+/* The legs must be whole. Any other role that is out of place is left out. */
+static bool take_roles(sn_skeleton *skeleton, const int *given) {
+  if (!given || !are_limbs(skeleton, given, SN_UPPER_LEG)) return false;
+  bool has_arms = are_limbs(skeleton, given, SN_UPPER_ARM);
+  for (int role = 0; role < SN_ROLE_COUNT; role++) {
+    bool is_toe = role == SN_TOE || role == SN_TOE + SN_RIGHT;
+    bool fits = role == SN_HIPS || (role >= SN_UPPER_ARM ? has_arms
+                                                         : hangs_from(skeleton, given[role],
+                                                                      given[is_toe ? role - 2 : SN_HIPS]));
+    skeleton->roles[role] = fits ? given[role] : SN_NO_JOINT;
+  }
+  pair_limbs(skeleton);
+  return true;
+}
+
+bool sn_humanoid_find(sn_skeleton *skeleton, const int *given, sn_error *error) {
   sn_joint_name *names = sn_joint_names_parse(skeleton, error);
   if (!names) return false;
   for (int j = 0; j < skeleton->joint_count; j++) skeleton->counterpart[j] = names[j].counterpart;
   clear_roles(skeleton);
   sn_pose rest = sn_skeleton_rest(skeleton);
   sn_pose_world_all(&rest, skeleton->t_world);
-  bool done = assign_roles(&(body_search){skeleton, names, skeleton->t_world}, error);
+  bool done =
+      take_roles(skeleton, given) || assign_roles(&(body_search){skeleton, names, skeleton->t_world}, error);
   free(names);
   return done;
 }

@@ -4,8 +4,9 @@
 
 #include "anim/data.h"
 
-/* Fills the skeleton's roles and counterparts. Finding no humanoid is no failure. */
-bool sn_humanoid_find(sn_skeleton *skeleton, sn_error *error);
+/* Fills the skeleton's roles and counterparts. `given` roles, unless NULL, are taken if they make a body.
+ * Finding no humanoid is no failure. */
+bool sn_humanoid_find(sn_skeleton *skeleton, const int *given, sn_error *error);
 
 /* The feet and hands of a skeleton whose names say nothing, from its branches and bone lengths.
  * `rest` holds world transforms. Entries that it cannot find are left alone. */

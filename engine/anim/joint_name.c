@@ -62,16 +62,20 @@ static void parse(const char *text, sn_joint_name *name) {
   }
 }
 
+/* The stem, if the name is of that side: already, or by a prefix that is joined to it. */
+static const char *stem_on_side(const sn_joint_name *name, int side, const char *prefix) {
+  if (name->side != SN_NO_SIDE) return name->side == side ? name->stem : NULL;
+  return strncmp(name->stem, prefix, strlen(prefix)) == 0 ? name->stem + strlen(prefix) : NULL;
+}
+
 /* Names such as "lfemur" and "leftfoot" have a side only if the other side's name exists too. */
 static void split_joined_side(sn_joint_name *names, int count, int left, const char *left_prefix,
                               const char *right_prefix) {
-  size_t left_length = strlen(left_prefix), right_length = strlen(right_prefix);
-  if (names[left].side != SN_NO_SIDE || strncmp(names[left].stem, left_prefix, left_length) != 0) return;
-  for (int right = 0; right < count; right++) {
-    if (names[right].side != SN_NO_SIDE || strncmp(names[right].stem, right_prefix, right_length) != 0 ||
-        strcmp(names[right].stem + right_length, names[left].stem + left_length) != 0)
-      continue;
-    memmove(names[left].stem, names[left].stem + left_length, sizeof names->stem - left_length);
+  const char *stem = stem_on_side(&names[left], SN_LEFT, left_prefix);
+  for (int right = 0; stem && right < count; right++) {
+    const char *other = stem_on_side(&names[right], SN_RIGHT, right_prefix);
+    if (!other || strcmp(other, stem) != 0) continue;
+    memmove(names[left].stem, stem, strlen(stem) + 1);
     memcpy(names[right].stem, names[left].stem, sizeof names->stem);
     names[left].side = SN_LEFT;
     names[right].side = SN_RIGHT;

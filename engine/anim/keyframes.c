@@ -1,9 +1,10 @@
 #include "anim/data.h"
 #include "core/fail.h"
 
+#include <cglm/bezier.h>
 #include <string.h>
 
-static const char *const channel_names[] = {"position", "rotation", "scale"};
+static const char *const channel_names[] = {"position", "rotation", "scale", "weight"};
 
 /* Rotations are handled as vectors in the tangent space, so one rule serves every channel. */
 static vec3s difference(sn_channel channel, sn_key_value to, sn_key_value from) {
@@ -33,6 +34,7 @@ static vec3s smooth_velocity(sn_channel channel, const sn_key *keys, int count, 
 static void choose_controls(sn_channel channel, sn_key *keys, int count, bool loop) {
   for (int n = 0; n < count; n++) {
     sn_key *key = &keys[n];
+    if (key->interpolation != SN_BEZIER && (n == 0 || key[-1].interpolation != SN_BEZIER)) continue;
     vec3s velocity = smooth_velocity(channel, keys, count, n, loop);
     if (!key->has_before && n > 0)
       key->before = moved(channel, key->value, v3_scale(velocity, (float)(key[-1].time - key->time) / 3));
@@ -41,9 +43,17 @@ static void choose_controls(sn_channel channel, sn_key *keys, int count, bool lo
   }
 }
 
+static sn_key_value cubic_by_component(const sn_key *key, float t) {
+  sn_key_value value;
+  for (int n = 0; n < 4; n++)
+    value.rotation.raw[n] = glm_bezier(t, key->value.rotation.raw[n], key->after.rotation.raw[n],
+                                       key[1].before.rotation.raw[n], key[1].value.rotation.raw[n]);
+  return value;
+}
+
 static sn_key_value sample_track(const sn_track *track, double time) {
   /* A frame that is meant to fall on a key must not miss it by rounding. */
-  const double slack = 1e-6;
+  const double slack = 1e-6 + 1e-7 * fabs(time);
   int low = 0, high = track->key_count - 1;
   while (low < high) {
     int middle = (low + high + 1) / 2;
@@ -56,6 +66,7 @@ static sn_key_value sample_track(const sn_track *track, double time) {
   if (low == track->key_count - 1 || !(time > key->time) || key->interpolation == SN_STEP) return key->value;
   float t = (float)((time - key->time) / (next->time - key->time));
   sn_channel channel = track->channel;
+  if (key->interpolation == SN_CUBIC) return cubic_by_component(key, t);
   if (key->interpolation == SN_LINEAR) return mix(channel, key->value, next->value, t);
   sn_key_value a = mix(channel, key->value, key->after, t), b = mix(channel, key->after, next->before, t),
                c = mix(channel, next->before, next->value, t);
@@ -66,6 +77,10 @@ void sn_clip_sample_keys(const sn_clip *clip, double time, sn_pose *out) {
   sn_pose_set_rest(out);
   for (const sn_track *track = clip->tracks; track < clip->tracks + clip->track_count; track++) {
     sn_key_value value = sample_track(track, time);
+    if (track->channel == SN_MORPH) {
+      sn_pose_set_morph(out, track->joint, value.vector.x);
+      continue;
+    }
     sn_transform local = sn_pose_local(out, track->joint);
     if (track->channel == SN_ROTATION)
       local.rotation = q_unit(value.rotation);
@@ -78,9 +93,12 @@ void sn_clip_sample_keys(const sn_clip *clip, double time, sn_pose *out) {
 }
 
 static bool check_track(const sn_skeleton *skeleton, const sn_track *track, sn_error *error) {
-  if (track->joint < 0 || track->joint >= skeleton->joint_count)
-    return SN_FAIL(error, "a track is for joint %d of %d", track->joint, skeleton->joint_count);
-  const char *joint = skeleton->joints[track->joint].name, *channel = channel_names[track->channel];
+  bool is_morph = track->channel == SN_MORPH;
+  int count = is_morph ? skeleton->morph_count : skeleton->joint_count;
+  if (track->joint < 0 || track->joint >= count)
+    return SN_FAIL(error, "a track is for %s %d of %d", is_morph ? "morph" : "joint", track->joint, count);
+  const char *joint = is_morph ? skeleton->morphs[track->joint].name : skeleton->joints[track->joint].name,
+             *channel = channel_names[track->channel];
   if (track->key_count < 1) return SN_FAIL(error, "%s.%s has no keys", joint, channel);
   for (int n = 0; n < track->key_count; n++) {
     double time = track->keys[n].time;

@@ -35,6 +35,9 @@ void sn_pose_set_local(sn_pose *pose, int joint, sn_transform local) {
   sn_blocks_set(pose->blocks, joint, local);
 }
 
+float sn_pose_morph(const sn_pose *pose, int morph) { return *sn_morph_weight(pose, morph); }
+void sn_pose_set_morph(sn_pose *pose, int morph, float weight) { *sn_morph_weight(pose, morph) = weight; }
+
 sn_transform sn_pose_world(const sn_pose *pose, int joint) {
   sn_transform world = sn_transform_identity();
   for (; joint != SN_NO_JOINT; joint = sn_parent(pose->skeleton, joint))

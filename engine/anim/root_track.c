@@ -69,6 +69,7 @@ static void fit_smooth_yaw(sn_root_track *track, const float *yaws, bool is_loop
 bool sn_root_track_extract(sn_clip *clip, sn_error *error) {
   int first = sn_clip_first_motion_frame(clip), count = clip->frame_count - first;
   sn_root_track *track = &clip->root;
+  free(track->frames);
   *track = (sn_root_track){sn_allocate((size_t)count, sizeof(sn_facing), error), count, clip->frame_time};
   float *yaws = track->frames ? sn_allocate((size_t)count, sizeof *yaws, error) : NULL;
   if (!yaws) return false;

@@ -26,17 +26,29 @@ static bool check_joints(const sn_joint *joints, int count, sn_error *error) {
   return true;
 }
 
-static bool copy_joints(sn_skeleton *skeleton, const sn_joint *joints, sn_error *error) {
+static bool check_morphs(const sn_skeleton_parts *parts, sn_error *error) {
+  if (parts->morph_count < 0 || parts->morph_count > SN_MAX_MORPHS)
+    return SN_FAIL(error, "a skeleton has at most %d morphs, not %d", SN_MAX_MORPHS, parts->morph_count);
+  for (int n = 0; n < parts->morph_count; n++)
+    if (!parts->morphs[n].name || !isfinite(parts->morphs[n].rest))
+      return SN_FAIL(error, "morph %d needs a name and a finite weight", n + 1);
+  return true;
+}
+
+static bool copy_parts(sn_skeleton *skeleton, const sn_skeleton_parts *parts, sn_error *error) {
+  const sn_joint *joints = parts->joints;
   size_t count = (size_t)skeleton->joint_count, name_bytes = 0;
   for (size_t j = 0; j < count; j++) name_bytes += strlen(joints[j].name) + 1;
+  for (int n = 0; n < parts->morph_count; n++) name_bytes += strlen(parts->morphs[n].name) + 1;
+  skeleton->morphs = sn_allocate((size_t)parts->morph_count, sizeof *skeleton->morphs, error);
   skeleton->joints = sn_allocate(count, sizeof *skeleton->joints, error);
   skeleton->names = sn_allocate(name_bytes, 1, error);
   skeleton->counterpart = sn_allocate(count, sizeof *skeleton->counterpart, error);
   skeleton->t_world = sn_allocate(count, sizeof *skeleton->t_world, error);
   skeleton->rest = sn_blocks_allocate((size_t)skeleton->block_count, error);
   skeleton->t_pose = sn_blocks_allocate((size_t)skeleton->block_count, error);
-  if (!skeleton->joints || !skeleton->names || !skeleton->counterpart || !skeleton->t_world ||
-      !skeleton->rest || !skeleton->t_pose)
+  if (!skeleton->morphs || !skeleton->joints || !skeleton->names || !skeleton->counterpart ||
+      !skeleton->t_world || !skeleton->rest || !skeleton->t_pose)
     return false;
 
   for (int lane = 0; lane < skeleton->block_count * SN_LANES; lane++)
@@ -50,19 +62,36 @@ static bool copy_joints(sn_skeleton *skeleton, const sn_joint *joints, sn_error 
     name = stpcpy(name, joints[j].name) + 1;
     sn_blocks_set(skeleton->rest, j, joint->rest);
   }
+  sn_pose rest = sn_skeleton_rest(skeleton);
+  for (int n = 0; n < parts->morph_count; n++) {
+    skeleton->morphs[n] = (sn_morph){name, parts->morphs[n].rest};
+    name = stpcpy(name, parts->morphs[n].name) + 1;
+    *sn_morph_weight(&rest, n) = parts->morphs[n].rest;
+  }
   return true;
 }
 
-sn_skeleton *sn_skeleton_create(const sn_joint *joints, int count, sn_error *error) {
-  sn_skeleton *skeleton = check_joints(joints, count, error) ? sn_allocate(1, sizeof *skeleton, error) : NULL;
+sn_skeleton *sn_skeleton_create_from(const sn_skeleton_parts *parts, sn_error *error) {
+  sn_skeleton *skeleton = check_joints(parts->joints, parts->joint_count, error) && check_morphs(parts, error)
+                              ? sn_allocate(1, sizeof *skeleton, error)
+                              : NULL;
   if (!skeleton) return NULL;
-  *skeleton = (sn_skeleton){.references = 1, .joint_count = count, .block_count = sn_block_count(count)};
-  if (!copy_joints(skeleton, joints, error) || !sn_humanoid_find(skeleton, error)) {
+  int lanes = parts->joint_count + (parts->morph_count + 2) / 3;
+  *skeleton = (sn_skeleton){.references = 1,
+                            .joint_count = parts->joint_count,
+                            .morph_count = parts->morph_count,
+                            .lane_count = lanes,
+                            .block_count = sn_block_count(lanes)};
+  if (!copy_parts(skeleton, parts, error) || !sn_humanoid_find(skeleton, parts->roles, error)) {
     sn_skeleton_release(skeleton);
     return NULL;
   }
   sn_t_pose_from_rest(skeleton);
   return skeleton;
+}
+
+sn_skeleton *sn_skeleton_create(const sn_joint *joints, int count, sn_error *error) {
+  return sn_skeleton_create_from(&(sn_skeleton_parts){.joints = joints, .joint_count = count}, error);
 }
 
 sn_skeleton *sn_skeleton_retain(sn_skeleton *skeleton) {
@@ -73,6 +102,7 @@ sn_skeleton *sn_skeleton_retain(sn_skeleton *skeleton) {
 void sn_skeleton_release(sn_skeleton *skeleton) {
   if (!skeleton || --skeleton->references > 0) return;
   free(skeleton->joints);
+  free(skeleton->morphs);
   free(skeleton->names);
   free(skeleton->counterpart);
   free(skeleton->t_world);
@@ -88,6 +118,15 @@ int sn_skeleton_find(const sn_skeleton *skeleton, const char *name) {
   for (int j = 0; j < skeleton->joint_count; j++)
     if (strcmp(skeleton->joints[j].name, name) == 0) return j;
   return SN_NO_JOINT;
+}
+
+int sn_skeleton_morph_count(const sn_skeleton *skeleton) { return skeleton->morph_count; }
+const sn_morph *sn_skeleton_morph(const sn_skeleton *skeleton, int morph) { return &skeleton->morphs[morph]; }
+
+int sn_skeleton_find_morph(const sn_skeleton *skeleton, const char *name) {
+  for (int n = 0; n < skeleton->morph_count; n++)
+    if (strcmp(skeleton->morphs[n].name, name) == 0) return n;
+  return -1;
 }
 
 bool sn_skeleton_descends(const sn_skeleton *skeleton, int joint, int ancestor) {

@@ -45,6 +45,10 @@ static int box(lua_State *L) {
 static int mesh(lua_State *L) {
   gfx_item item = styled(L, GFX_MESH);
   item.mesh = bind_object(L, FIRST, "mesh", &bind_mesh);
+  item.skinning = bind_skinning(L, FIRST + 2);
+  item.on_cpu = lua_toboolean(L, FIRST + 3);
+  item.painted_joint =
+      lua_isnoneornil(L, FIRST + 4) ? SN_NO_JOINT : bind_joint(L, FIRST + 4, item.mesh->skeleton);
   sn_error error;
   return finish(
       L, gfx_draw_mesh(&app_draw_list, item, bind_pose_of(L, FIRST + 1, "pose", item.mesh->skeleton), &error),

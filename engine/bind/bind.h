@@ -41,10 +41,12 @@ void bind_open_mesh(lua_State *L);
 void bind_open_animator(lua_State *L);
 void bind_open_ik(lua_State *L);
 void bind_open_feet(lua_State *L);
+void bind_open_retarget(lua_State *L);
 void bind_open_formats(lua_State *L);
 void bind_open_system(lua_State *L);
 int luaopen_sinew_core(lua_State *L);
-/* A method of clips that lives with the feet. */
+/* Methods of clips that live with their subjects. */
+int bind_clip_retarget(lua_State *L);
 int bind_clip_lock_feet(lua_State *L);
 
 /* ---- Objects (object.c) ---- */
@@ -86,6 +88,10 @@ vec3s bind_vector(lua_State *L, int index, const char *what);
 versors bind_rotation(lua_State *L, int index, const char *what);
 /* A name, a humanoid role or an index from 1. */
 int bind_joint(lua_State *L, int index, const sn_skeleton *skeleton);
+/* A morph's name, or its index from 1. */
+int bind_morph(lua_State *L, int index, const sn_skeleton *skeleton);
+/* Linear for nil. */
+sn_skinning bind_skinning(lua_State *L, int index);
 /* A pose that must be of this skeleton. */
 sn_pose *bind_pose_of(lua_State *L, int index, const char *what, const sn_skeleton *skeleton);
 /* The weights of a mask for this skeleton, or NULL for nil. */

@@ -1,6 +1,9 @@
 /* Reading and writing motion files. sinew.load and sinew.save choose among these by extension. */
 #include "bind/bind.h"
 
+#include <dlfcn.h>
+#include <string.h>
+
 static const char *const axes[] = {"x", "y", "z", "-x", "-y", "-z", NULL};
 static const char *const units[] = {"m", "dm", "cm", "mm", "inch", "ft", "cmu", NULL};
 
@@ -23,6 +26,10 @@ static void push_report(lua_State *L, const sn_load_report *report) {
   lua_setfield(L, -2, "unit_name");
   lua_pushstring(L, axes[report->up - SN_AXIS_X]);
   lua_setfield(L, -2, "up");
+  lua_pushboolean(L, report->unit_guessed);
+  lua_setfield(L, -2, "unit_guessed");
+  lua_pushboolean(L, report->up_guessed);
+  lua_setfield(L, -2, "up_guessed");
   lua_newtable(L);
   for (int n = 0; n < report->warning_count; n++) {
     lua_pushstring(L, report->warnings[n]);
@@ -43,6 +50,94 @@ static int read_bvh(lua_State *L) {
   bind_fill_clip(L, box, clip, 2, &error);
   push_report(L, &report);
   return 2;
+}
+
+static void release_model(void *model) { sn_model_destroy(model); }
+
+/* Holds a model while its parts are handed to Lua. */
+static const bind_type holder_type = {"holder", NULL, NULL, NULL, release_model};
+
+/* Returns { skeleton, meshes, clips } and the report. */
+static int push_parts(lua_State *L, bind_box *holder, const sn_load_report *report, const sn_error *error) {
+  sn_model *model = holder->object;
+  if (!model) return bind_push_failure(L, error);
+  lua_newtable(L);
+  bind_push_skeleton(L, model->skeleton);
+  lua_setfield(L, -2, "skeleton");
+  lua_newtable(L);
+  for (int n = 0; n < model->mesh_count; n++) {
+    bind_box *box = bind_push_box(L, &bind_mesh);
+    bind_fill(L, box, sn_mesh_retain(model->meshes[n]), 128 * (size_t)sn_mesh_vertex_count(model->meshes[n]),
+              NULL);
+    lua_rawseti(L, -2, n + 1);
+  }
+  lua_setfield(L, -2, "meshes");
+  lua_newtable(L);
+  for (int n = 0; n < model->clip_count; n++, lua_pop(L, 1)) {
+    lua_pushstring(L, model->clips[n].name);
+    bind_box *box = bind_push_box(L, &bind_clip);
+    bind_fill_clip(L, box, sn_clip_retain(model->clips[n].clip), lua_gettop(L) - 1, NULL);
+    lua_rawseti(L, -3, n + 1);
+  }
+  lua_setfield(L, -2, "clips");
+  holder->object = NULL;
+  sn_model_destroy(model);
+  push_report(L, report);
+  return 2;
+}
+
+static int read_gltf(lua_State *L) {
+  const char *path = bind_string(L, 1, NULL);
+  sn_load_options options = read_options(L, 2);
+  sn_load_report report;
+  sn_error error;
+  bind_box *holder = bind_push_box(L, &holder_type);
+  holder->object = sn_gltf_read(path, &options, &report, &error);
+  return push_parts(L, holder, &report, &error);
+}
+
+static int import(lua_State *L) {
+  const char *path = bind_string(L, 1, NULL), *importer = bind_string(L, 2, NULL);
+  double seconds = bind_at_least(L, 3, NULL, 0);
+  sn_load_options options = read_options(L, 4);
+  sn_load_report report;
+  sn_error error;
+  bind_box *holder = bind_push_box(L, &holder_type);
+  holder->object = sn_import(path, importer, seconds, &options, &report, &error);
+  return push_parts(L, holder, &report, &error);
+}
+
+/* The file that this code was loaded from: the program, or the Lua module. */
+static int binary_path(lua_State *L) {
+  Dl_info info;
+  bool is_module = dladdr(&holder_type, &info) && strstr(info.dli_fname, "core.so");
+  lua_pushstring(L, is_module ? info.dli_fname : "/proc/self/exe");
+  return 1;
+}
+
+static int write_glb(lua_State *L) {
+  const char *path = bind_string(L, 1, NULL);
+  sn_model model = {.skeleton = bind_check(L, 2, &bind_skeleton),
+                    .mesh_count = bind_options(L, 3, NULL, NULL),
+                    .clip_count = bind_options(L, 4, NULL, NULL)};
+  model.meshes = bind_scratch(L, (size_t)model.mesh_count, sizeof(void *));
+  model.clips = bind_scratch(L, (size_t)model.clip_count, sizeof *model.clips);
+  for (int n = 0; n < model.mesh_count; n++, lua_pop(L, 1)) {
+    lua_rawgeti(L, 3, n + 1);
+    model.meshes[n] = bind_object(L, -1, "meshes", &bind_mesh);
+    if (sn_mesh_skeleton(model.meshes[n]) != model.skeleton)
+      bind_raise(L, "a mesh is bound to another skeleton");
+  }
+  for (int n = 0; n < model.clip_count; n++, lua_pop(L, 2)) {
+    lua_rawgeti(L, 4, n + 1);
+    model.clips[n].clip = bind_object(L, -1, "clips", &bind_clip);
+    if (sn_clip_skeleton(model.clips[n].clip) != model.skeleton)
+      bind_raise(L, "a clip is of another skeleton");
+    lua_getiuservalue(L, -1, 1);
+    snprintf(model.clips[n].name, sizeof model.clips[n].name, "%s", lua_tostring(L, -1));
+  }
+  sn_error error;
+  return bind_push_outcome(L, sn_glb_write(path, &model, &error), &error);
 }
 
 static int write_clip(lua_State *L, bool (*write)(const char *, const sn_clip *, sn_error *)) {
@@ -84,8 +179,13 @@ static const bind_type trace_type = {"trace", trace_methods, NULL, NULL, discard
 
 void bind_open_formats(lua_State *L) {
   bind_register(L, &trace_type);
+  bind_register(L, &holder_type);
   luaL_setfuncs(L,
                 (const luaL_Reg[]){{"read_bvh", read_bvh},
+                                   {"read_gltf", read_gltf},
+                                   {"import", import},
+                                   {"binary_path", binary_path},
+                                   {"write_glb", write_glb},
                                    {"write_bvh", write_bvh},
                                    {"write_trace", write_trace},
                                    {"open_trace", open_trace},

@@ -24,6 +24,7 @@ typedef struct solver {
   sn_ik *ik;
   sn_skeleton *skeleton;
   int goal_count;
+  bool takes_pole;
   float weight;
 } solver;
 
@@ -76,16 +77,18 @@ static float read_size(lua_State *L, int table, const char *key) {
   return bind_field(L, table, key) ? fmaxf((float)bind_at_least(L, -1, key, 0), 1e-20f) : 0;
 }
 
-/* Without a root, a limb is the two bones above its end, an aim is the joint alone, and the rest use the
- * body. */
-static int usual_root(const sn_skeleton *skeleton, sn_ik_solver kind, int end) {
-  if (kind != SN_TWO_BONE) return kind == SN_AIM ? end : sn_skeleton_root(skeleton);
-  for (int side = 0; side < 2; side++) {
-    if (sn_skeleton_role(skeleton, SN_FOOT + side) == end)
-      return sn_skeleton_role(skeleton, SN_UPPER_LEG + side);
-    if (sn_skeleton_role(skeleton, SN_HAND + side) == end)
-      return sn_skeleton_role(skeleton, SN_UPPER_ARM + side);
+/* Without a root, one goal on a limb moves that limb, and an aim turns its joint alone. */
+static int usual_root(const sn_skeleton *skeleton, const sn_ik_setup *setup) {
+  int end = setup->goal_joints[0];
+  if (setup->solver == SN_AIM) return end;
+  static const int tops[] = {SN_UPPER_LEG, SN_UPPER_LEG + SN_RIGHT, SN_UPPER_ARM, SN_UPPER_ARM + SN_RIGHT};
+  for (int n = 0; n < 4 && setup->goal_count == 1; n++) {
+    int top = sn_skeleton_role(skeleton, tops[n]);
+    bool fits = setup->solver == SN_TWO_BONE ? sn_skeleton_role(skeleton, tops[n] + 4) == end
+                                             : end != top && sn_skeleton_descends(skeleton, end, top);
+    if (top != SN_NO_JOINT && fits) return top;
   }
+  if (setup->solver != SN_TWO_BONE) return sn_skeleton_root(skeleton);
   for (int up = 0; up < 2 && sn_skeleton_joint(skeleton, end)->parent != SN_NO_JOINT; up++)
     end = sn_skeleton_joint(skeleton, end)->parent;
   return end;
@@ -144,10 +147,12 @@ static solver *push_solver(lua_State *L, sn_skeleton *skeleton) {
     joints[n] = read_goal(L, self, n);
     lua_settop(L, list);
   }
+  self->takes_pole = setup.solver == SN_TWO_BONE;
   setup.goal_joints = joints;
   setup.goal_count = self->goal_count;
-  setup.root =
-      bind_field(L, 2, "root") ? bind_joint(L, -1, skeleton) : usual_root(skeleton, setup.solver, joints[0]);
+  setup.root = bind_field(L, 2, "root")                    ? bind_joint(L, -1, skeleton)
+               : bind_flag_field(L, 2, "free_root", false) ? sn_skeleton_root(skeleton)
+                                                           : usual_root(skeleton, &setup);
   self->weight = bind_field(L, 2, "weight") ? read_weight(L, -1) : 1;
   self->goals[0].has_pole = bind_field(L, 2, "pole");
   if (self->goals[0].has_pole) self->goals[0].pole = bind_vector(L, -1, "pole");
@@ -190,6 +195,10 @@ static solver *check_solver(lua_State *L) { return bind_check(L, 1, &solver_type
 static int solve(lua_State *L) {
   solver *self = check_solver(L);
   sn_pose *pose = bind_pose_of(L, 2, NULL, self->skeleton);
+  float wanted = 0;
+  for (int n = 0; n < self->goal_count; n++)
+    wanted += self->goals[n].position_weight + self->goals[n].rotation_weight;
+  if (wanted == 0) bind_raise(L, "no goal has a position or a rotation; give one with set_goal");
   sn_ik_result result =
       sn_ik_solve(self->ik, pose, self->goals, lua_isnoneornil(L, 3) ? self->weight : read_weight(L, 3));
   lua_pushboolean(L, result.reached);
@@ -209,6 +218,7 @@ static int set_goal(lua_State *L) {
 
 static int set_pole(lua_State *L) {
   sn_ik_goal *goal = check_solver(L)->goals;
+  if (!check_solver(L)->takes_pole) bind_raise(L, "only the two_bone solver takes a pole");
   if (!lua_isnoneornil(L, 2)) goal->pole = bind_vector(L, 2, NULL);
   goal->has_pole = !lua_isnoneornil(L, 2);
   return 0;

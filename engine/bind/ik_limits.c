@@ -43,6 +43,11 @@ static void read_limit(lua_State *L, const char *joint, sn_joint_limit *limit) {
   else
     limit->bend_axis = square_up(limit->twist_axis, limit->bend_axis);
   for (int n = 0; n < 3; n++) limit->ranges[n] = read_range(L, table, angle_names[n], limit->ranges[n]);
+  for (int n = 0; n < 3; n++) {
+    float widest = fmaxf(fabsf(limit->ranges[n].low), fabsf(limit->ranges[n].high));
+    if (widest > 4 * SN_PI && isfinite(widest))
+      bind_raise(L, "%s: %s is in radians, and %f looks like degrees", joint, angle_names[n], widest);
+  }
   if (bind_field(L, table, "swing")) limit->cone = fmaxf((float)bind_at_least(L, -1, "swing", 0), 1e-7f);
 }
 

@@ -43,10 +43,62 @@ static int element(lua_State *L, int count) {
   return (int)number - 1;
 }
 
-static int position(lua_State *L) {
-  int vertex = element(L, sn_mesh_vertex_count(self(L)));
-  return bind_push_vector(
-      L, sn_mesh_skin_vertex(self(L), vertex, bind_pose_of(L, 3, NULL, sn_mesh_skeleton(self(L)))));
+sn_skinning bind_skinning(lua_State *L, int index) {
+  static const char *const methods[] = {"linear", "rigid", "dual_quaternion", "spherical", "centers", NULL};
+  return lua_isnoneornil(L, index) ? SN_SKIN_LINEAR
+                                   : (sn_skinning)bind_choice(L, index, "skinning method", methods);
+}
+
+/* Positions, then normals, in memory that is left on the stack. */
+static const vec3s *skinned(lua_State *L) {
+  sn_mesh *mesh = self(L);
+  const sn_pose *pose = bind_pose_of(L, 2, NULL, sn_mesh_skeleton(mesh));
+  sn_skinning method = bind_skinning(L, 3);
+  vec3s *points = bind_scratch(L, 2 * (size_t)sn_mesh_vertex_count(mesh) + 1, sizeof *points);
+  sn_error error;
+  if (!sn_mesh_skin(mesh, pose, method, points, points + sn_mesh_vertex_count(mesh), &error))
+    bind_raise(L, "%s", error.message);
+  return points;
+}
+
+static int skin(lua_State *L) {
+  const vec3s *points = skinned(L);
+  for (int list = 0, count = sn_mesh_vertex_count(self(L)); list < 2; list++) {
+    lua_createtable(L, count, 0);
+    for (int v = 0; v < count; v++) {
+      bind_push_vector(L, *points++);
+      lua_rawseti(L, -2, v + 1);
+    }
+  }
+  return 2;
+}
+
+static int bounds(lua_State *L) {
+  const vec3s *points = skinned(L);
+  vec3s low = points[0], high = low;
+  for (int v = 0, count = sn_mesh_vertex_count(self(L)); v < count; v++) {
+    low = glms_vec3_minv(low, points[v]);
+    high = glms_vec3_maxv(high, points[v]);
+  }
+  bind_push_vector(L, low);
+  return 1 + bind_push_vector(L, high);
+}
+
+static int weights(lua_State *L) {
+  int joints[SN_MAX_WEIGHTS];
+  float values[SN_MAX_WEIGHTS];
+  int count = sn_mesh_weights(self(L), element(L, sn_mesh_vertex_count(self(L))), joints, values);
+  lua_createtable(L, 0, count);
+  for (int n = 0; n < count; n++) {
+    lua_pushnumber(L, values[n]);
+    lua_setfield(L, -2, sn_skeleton_joint(sn_mesh_skeleton(self(L)), joints[n])->name);
+  }
+  return 1;
+}
+
+static int name(lua_State *L) {
+  lua_pushstring(L, sn_mesh_name(self(L)));
+  return 1;
 }
 
 static int triangle(lua_State *L) {
@@ -61,9 +113,13 @@ static int vertex_count(lua_State *L) { return bind_push_integer(L, sn_mesh_vert
 static int triangle_count(lua_State *L) { return bind_push_integer(L, sn_mesh_triangle_count(self(L))); }
 static void release(void *mesh) { sn_mesh_release(mesh); }
 
-static const luaL_Reg fields[] = {
-    {"skeleton", skeleton}, {"vertex_count", vertex_count}, {"triangle_count", triangle_count}, {0}};
-static const luaL_Reg methods[] = {{"position", position}, {"triangle", triangle}, {0}};
+static const luaL_Reg fields[] = {{"name", name},
+                                  {"skeleton", skeleton},
+                                  {"vertex_count", vertex_count},
+                                  {"triangle_count", triangle_count},
+                                  {0}};
+static const luaL_Reg methods[] = {
+    {"skin", skin}, {"bounds", bounds}, {"weights", weights}, {"triangle", triangle}, {0}};
 const bind_type bind_mesh = {"mesh", methods, fields, NULL, release};
 
 void bind_open_mesh(lua_State *L) {

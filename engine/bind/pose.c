@@ -79,8 +79,24 @@ static int set(lua_State *L) {
 }
 
 static int place(lua_State *L) {
-  float yaw = lua_isnoneornil(L, 3) ? 0 : bind_float(L, 3, NULL);
-  sn_pose_place(self(L), (sn_transform){q_yaw(yaw), bind_vector(L, 2, NULL), v3(1, 1, 1)});
+  versors turn = lua_isnoneornil(L, 3)           ? q_identity()
+                 : lua_type(L, 3) == LUA_TNUMBER ? q_yaw(bind_float(L, 3, NULL))
+                                                 : bind_rotation(L, 3, NULL);
+  float scale = lua_isnoneornil(L, 4) ? 1 : bind_float(L, 4, NULL);
+  sn_pose_place(self(L), (sn_transform){turn, bind_vector(L, 2, NULL), glms_vec3_broadcast(scale)});
+  return return_self(L);
+}
+
+static int morph(lua_State *L) {
+  const sn_pose *pose = self(L);
+  lua_settop(L, 2);
+  return bind_push_number(L, sn_pose_morph(pose, bind_morph(L, 2, sn_pose_skeleton(pose))));
+}
+
+static int set_morph(lua_State *L) {
+  sn_pose *pose = self(L);
+  float weight = bind_float(L, 3, NULL);
+  sn_pose_set_morph(pose, bind_morph(L, 2, sn_pose_skeleton(pose)), weight);
   return return_self(L);
 }
 
@@ -98,6 +114,8 @@ static const luaL_Reg methods[] = {{"position", position},
                                    {"set_local_scale", set_local_scale},
                                    {"to_world", to_world},
                                    {"to_local", to_local},
+                                   {"morph", morph},
+                                   {"set_morph", set_morph},
                                    {"facing", facing},
                                    {"copy", copy},
                                    {"set", set},

@@ -86,6 +86,30 @@ static int joints(lua_State *L) {
   return 1;
 }
 
+static void push_morph_names(lua_State *L, const sn_skeleton *skeleton) {
+  lua_newtable(L);
+  for (int n = 0; n < sn_skeleton_morph_count(skeleton); n++) {
+    lua_pushstring(L, sn_skeleton_morph(skeleton, n)->name);
+    lua_rawseti(L, -2, n + 1);
+  }
+}
+
+static int morphs(lua_State *L) {
+  push_morph_names(L, self(L));
+  return 1;
+}
+
+int bind_morph(lua_State *L, int index, const sn_skeleton *skeleton) {
+  if (lua_isinteger(L, index) && lua_tointeger(L, index) >= 1 &&
+      lua_tointeger(L, index) <= sn_skeleton_morph_count(skeleton))
+    return (int)lua_tointeger(L, index) - 1;
+  const char *wanted = luaL_tolstring(L, index, NULL);
+  int morph = sn_skeleton_find_morph(skeleton, wanted);
+  if (morph >= 0) return morph;
+  push_morph_names(L, skeleton);
+  bind_unknown(L, "morph", wanted);
+}
+
 static int humanoid(lua_State *L) {
   const sn_skeleton *skeleton = self(L);
   if (!sn_skeleton_is_humanoid(skeleton)) return push_index(L, SN_NO_JOINT);
@@ -167,9 +191,13 @@ static int mask_weight(lua_State *L) {
 
 static void release(void *skeleton) { sn_skeleton_release(skeleton); }
 
-static const luaL_Reg fields[] = {{"joints", joints}, {"joint_count", joint_count},
-                                  {"height", height}, {"humanoid", humanoid},
-                                  {"root", root},     {0}};
+static const luaL_Reg fields[] = {{"joints", joints},
+                                  {"joint_count", joint_count},
+                                  {"morphs", morphs},
+                                  {"height", height},
+                                  {"humanoid", humanoid},
+                                  {"root", root},
+                                  {0}};
 static const luaL_Reg methods[] = {
     {"index", index_of},    {"find", find},           {"name", name},     {"parent", parent}, {"tip", tip},
     {"descends", descends}, {"rest_pose", rest_pose}, {"t_pose", t_pose}, {"mask", mask},     {0}};

@@ -37,6 +37,14 @@ sn_affine sn_affine_from_transform(sn_transform transform) {
   return matrix;
 }
 
+sn_transform sn_affine_to_transform(const sn_affine *matrix) {
+  vec3s columns[4];
+  for (int n = 0; n < 4; n++) columns[n] = v3(matrix->rows[0][n], matrix->rows[1][n], matrix->rows[2][n]);
+  vec3s scale = v3(v3_length(columns[0]), v3_length(columns[1]), v3_length(columns[2]));
+  if (v3_dot(v3_cross(columns[0], columns[1]), columns[2]) < 0) scale.x = -scale.x;
+  return (sn_transform){sn_quat_look(columns[2], columns[1]), columns[3], scale};
+}
+
 sn_affine sn_affine_multiply(const sn_affine *a, const sn_affine *b) {
   sn_affine product;
   for (int row = 0; row < 3; row++) {

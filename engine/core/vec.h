@@ -61,6 +61,14 @@ static inline versors q_turn(versors q, vec3s rotation) {
   return q_unit(q_mul(sn_quat_from_vector(rotation), q));
 }
 
+/* A direction through a matrix: without its translation. */
+static inline vec3s affine_direction(const sn_affine *matrix, vec3s v) {
+  const float(*rows)[4] = matrix->rows;
+  return v3(rows[0][0] * v.x + rows[0][1] * v.y + rows[0][2] * v.z,
+            rows[1][0] * v.x + rows[1][1] * v.y + rows[1][2] * v.z,
+            rows[2][0] * v.x + rows[2][1] * v.y + rows[2][2] * v.z);
+}
+
 static inline float clampf(float x, float low, float high) { return x > low ? (x < high ? x : high) : low; }
 static inline int clampi(int x, int low, int high) { return x > low ? (x < high ? x : high) : low; }
 static inline float smoothstep(float t) { return glm_smoothstep(0, 1, t); }

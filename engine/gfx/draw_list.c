@@ -1,6 +1,7 @@
 #include "gfx/draw_list.h"
 
 #include "core/fail.h"
+#include "skin/skinning.h"
 
 #include <string.h>
 
@@ -16,17 +17,33 @@ bool gfx_draw_item(gfx_draw_list *list, const gfx_item *item, sn_error *error) {
   return true;
 }
 
+static bool add_points(gfx_draw_list *list, gfx_item *item, const sn_pose *pose, sn_error *error) {
+  item->has_points = true;
+  item->first_point = list->used.points;
+  size_t end = item->first_point + 2 * (size_t)item->mesh->vertex_count;
+  if (!sn_reserve(&list->points, &list->capacity.points, end + 2, sizeof(vec3s), error)) return false;
+  list->used.points = end;
+  vec3s *points = list->points + item->first_point;
+  sn_mesh_morph(item->mesh, pose, points, points + 1, 2);
+  if (item->on_cpu)
+    sn_mesh_deform(item->mesh, list->matrices + item->first, item->skinning, points, points + 1, 2);
+  return true;
+}
+
 bool gfx_draw_mesh(gfx_draw_list *list, gfx_item item, const sn_pose *pose, sn_error *error) {
-  const sn_mesh *mesh = item.mesh;
+  sn_mesh *mesh = item.mesh;
   item.first = list->used.matrices;
-  size_t end = item.first + (size_t)mesh->bone_count;
+  size_t end = item.first + SN_PALETTE_STRIDE * (size_t)mesh->bone_count;
   /* The joints' matrices are worked out in the room past the palette. */
   if (!sn_reserve(&list->matrices, &list->capacity.matrices, end + (size_t)pose->skeleton->joint_count,
                   sizeof(sn_affine), error))
     return false;
+  if (item.skinning == SN_SKIN_CENTERS && !sn_mesh_find_centers(mesh, error)) return false;
   sn_pose_matrices(pose, sn_transform_identity(), list->matrices + end);
-  sn_mesh_palette(mesh, list->matrices + end, list->matrices + item.first);
+  sn_mesh_palette(mesh, list->matrices + end, item.skinning, list->matrices + item.first);
   list->used.matrices = end;
+  item.mirrored = mesh->bone_count && sn_affine_to_transform(&list->matrices[item.first]).scale.x < 0;
+  if ((item.on_cpu || sn_mesh_is_morphed(mesh, pose)) && !add_points(list, &item, pose, error)) return false;
   return gfx_draw_item(list, &item, error);
 }
 
@@ -49,6 +66,7 @@ void gfx_draw_list_free(gfx_draw_list *list) {
   gfx_draw_list_rewind(list, (gfx_mark){0});
   free(list->items);
   free(list->matrices);
+  free(list->points);
   free(list->bytes);
   *list = (gfx_draw_list){0};
 }

@@ -20,16 +20,22 @@ typedef struct gfx_item {
   sn_affine box;  /* takes the unit cube to the world */
   sn_mesh *mesh;  /* retained */
   size_t first;   /* where a mesh's matrices or a text's bytes start */
+  sn_skinning skinning;
+  int painted_joint; /* its weights are shown in place of the mesh's colours; SN_NO_JOINT for none */
+  bool on_cpu, mirrored;
+  bool has_points; /* positions and normals worked out on the CPU, in pairs from `first_point` on */
+  size_t first_point;
 } gfx_item;
 
 /* How much a list holds. */
 typedef struct gfx_mark {
-  size_t items, matrices, bytes;
+  size_t items, matrices, points, bytes;
 } gfx_mark;
 
 typedef struct gfx_draw_list {
   gfx_item *items;
   sn_affine *matrices;
+  vec3s *points;
   char *bytes;
   gfx_mark used, capacity;
 } gfx_draw_list;

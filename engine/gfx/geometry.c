@@ -9,9 +9,9 @@ static void float_attribute(GLuint location, int size, size_t offset) {
 
 static gfx_geometry upload(const sn_vertex *vertices, int vertex_count, const uint32_t *indices,
                            int index_count) {
-  gfx_geometry geometry = {.index_count = index_count};
+  gfx_geometry geometry = {.index_count = index_count, .has_own_points = true};
   glGenVertexArrays(1, &geometry.array);
-  glGenBuffers(2, geometry.buffers);
+  glGenBuffers(3, geometry.buffers);
   glBindVertexArray(geometry.array);
   glBindBuffer(GL_ARRAY_BUFFER, geometry.buffers[0]);
   glBufferData(GL_ARRAY_BUFFER, vertex_count * (GLsizeiptr)sizeof *vertices, vertices, GL_STATIC_DRAW);
@@ -19,6 +19,8 @@ static gfx_geometry upload(const sn_vertex *vertices, int vertex_count, const ui
   glBufferData(GL_ELEMENT_ARRAY_BUFFER, index_count * (GLsizeiptr)sizeof *indices, indices, GL_STATIC_DRAW);
   float_attribute(0, 3, offsetof(sn_vertex, position));
   float_attribute(1, 3, offsetof(sn_vertex, normal));
+  float_attribute(6, 2, offsetof(sn_vertex, uv));
+  float_attribute(7, 4, offsetof(sn_vertex, color));
   for (GLuint half = 0; half < 2; half++) {
     float_attribute(2 + half, 4, offsetof(sn_vertex, weights) + half * sizeof(float[4]));
     glEnableVertexAttribArray(4 + half);
@@ -69,18 +71,38 @@ gfx_geometry gfx_cube_geometry(void) {
 static void release_uploaded(void *uploaded) {
   gfx_geometry *geometry = uploaded;
   glDeleteVertexArrays(1, &geometry->array);
-  glDeleteBuffers(2, geometry->buffers);
+  glDeleteBuffers(3, geometry->buffers);
   free(geometry);
 }
 
-const gfx_geometry *gfx_mesh_geometry(sn_mesh *mesh) {
-  if (mesh->uploaded) return mesh->uploaded;
-  gfx_geometry *geometry = malloc(sizeof *geometry);
-  if (geometry)
+gfx_geometry *gfx_mesh_geometry(sn_mesh *mesh) {
+  gfx_geometry *geometry = mesh->uploaded.copy;
+  if (!geometry) {
+    geometry = malloc(sizeof *geometry);
+    if (!geometry) return NULL;
     *geometry = upload(mesh->vertices, mesh->vertex_count, mesh->indices, 3 * mesh->triangle_count);
-  mesh->uploaded = geometry;
-  mesh->release_uploaded = release_uploaded;
+    mesh->uploaded = (sn_upload){geometry, release_uploaded};
+  }
+  if (mesh->centers && !geometry->has_centers) {
+    glBindVertexArray(geometry->array);
+    glBindBuffer(GL_ARRAY_BUFFER, geometry->buffers[2]);
+    glBufferData(GL_ARRAY_BUFFER, mesh->vertex_count * (GLsizeiptr)sizeof(vec3s), mesh->centers,
+                 GL_STATIC_DRAW);
+    glEnableVertexAttribArray(8);
+    glVertexAttribPointer(8, 3, GL_FLOAT, GL_FALSE, 0, NULL);
+    geometry->has_centers = true;
+  }
   return geometry;
+}
+
+void gfx_geometry_set_points(gfx_geometry *geometry, GLuint buffer, size_t first) {
+  if (!buffer && geometry->has_own_points) return;
+  geometry->has_own_points = !buffer;
+  glBindVertexArray(geometry->array);
+  glBindBuffer(GL_ARRAY_BUFFER, buffer ? buffer : geometry->buffers[0]);
+  for (GLuint n = 0; n < 2; n++)
+    glVertexAttribPointer(n, 3, GL_FLOAT, GL_FALSE, buffer ? 2 * sizeof(vec3s) : sizeof(sn_vertex),
+                          (const void *)(((buffer ? first : 0) + n) * sizeof(vec3s)));
 }
 
 void gfx_geometry_draw(const gfx_geometry *geometry) {

@@ -7,7 +7,8 @@
 #include <glad/gl.h>
 
 typedef struct gfx_geometry {
-  GLuint array, buffers[2];
+  GLuint array, buffers[3]; /* vertices, indices, centres of rotation */
+  bool has_centers, has_own_points;
   int index_count;
 } gfx_geometry;
 
@@ -16,7 +17,9 @@ gfx_geometry gfx_capsule_geometry(void);
 /* From -0.5 to 0.5. */
 gfx_geometry gfx_cube_geometry(void);
 /* Uploaded on first use, and freed with the mesh. NULL when memory runs out. */
-const gfx_geometry *gfx_mesh_geometry(sn_mesh *mesh);
+gfx_geometry *gfx_mesh_geometry(sn_mesh *mesh);
+/* Takes positions and normals from pairs of vectors in a buffer or, if that is 0, from the mesh itself. */
+void gfx_geometry_set_points(gfx_geometry *geometry, GLuint buffer, size_t first);
 void gfx_geometry_draw(const gfx_geometry *geometry);
 
 #endif

@@ -2,13 +2,13 @@
 
 #include "core/fail.h"
 #include "gfx/flat.h"
-#include "gfx/geometry.h"
 #include "gfx/shader.h"
+#include "gfx/solids.h"
 
 #include <cglm/struct/cam.h>
 #include <cglm/struct/mat4.h>
 
-enum { SHADOW_SIZE = 2048, SAMPLES = 4, SHADOW_UNIT = 1, PALETTE_UNIT = 2 };
+enum { SHADOW_SIZE = 2048, SAMPLES = 4 };
 
 /* The Frame block of common.glsl. */
 typedef struct frame_uniforms {
@@ -17,43 +17,19 @@ typedef struct frame_uniforms {
   vec4s sun; /* toward the sun; w: metres a shadow texel */
 } frame_uniforms;
 
-typedef struct solid_program {
-  GLuint id;
-  GLint placement, capsule_length, first_bone, color;
-} solid_program;
-
 struct gfx_renderer {
-  solid_program lit, depth;
+  gfx_solids solids;
   GLuint backdrop, empty_array;
-  GLuint frame_buffer, palette_buffer, palette_texture;
+  GLuint frame_buffer;
   GLuint shadow_target, shadow_texture;
   GLuint multisampled, resolved, storage[3];
   int width, height;
-  gfx_geometry capsule, cube;
   gfx_flat flat;
 };
 
-static GLuint load_program(const char *folder, const char *vertex, const char *fragment, sn_error *error) {
-  GLuint program = gfx_program_load(folder, vertex, fragment, error);
-  if (!program) return 0;
-  glUseProgram(program);
-  glUniform1i(glGetUniformLocation(program, "shadow_map"), SHADOW_UNIT);
-  glUniform1i(glGetUniformLocation(program, "palette"), PALETTE_UNIT);
-  return program;
-}
-
-static bool load_solid(solid_program *program, const char *folder, const char *fragment, sn_error *error) {
-  GLuint id = load_program(folder, "solid.vert", fragment, error);
-  if (id)
-    *program =
-        (solid_program){id, glGetUniformLocation(id, "placement"), glGetUniformLocation(id, "capsule_length"),
-                        glGetUniformLocation(id, "first_bone"), glGetUniformLocation(id, "color")};
-  return id;
-}
-
 static void create_shadow_map(gfx_renderer *r) {
   glGenTextures(1, &r->shadow_texture);
-  glActiveTexture(GL_TEXTURE0 + SHADOW_UNIT);
+  glActiveTexture(GL_TEXTURE0 + GFX_SHADOW_UNIT);
   glBindTexture(GL_TEXTURE_2D, r->shadow_texture);
   glTexImage2D(GL_TEXTURE_2D, 0, GL_DEPTH_COMPONENT16, SHADOW_SIZE, SHADOW_SIZE, 0, GL_DEPTH_COMPONENT,
                GL_FLOAT, NULL);
@@ -69,23 +45,20 @@ static void create_shadow_map(gfx_renderer *r) {
 
 gfx_renderer *gfx_renderer_create(const char *shader_folder, const char *font_path, sn_error *error) {
   gfx_renderer *r = sn_allocate(1, sizeof *r, error);
-  if (r) r->backdrop = load_program(shader_folder, "backdrop.vert", "backdrop.frag", error);
-  if (!r || !r->backdrop || !load_solid(&r->lit, shader_folder, "solid.frag", error) ||
-      !load_solid(&r->depth, shader_folder, "depth.frag", error) ||
+  if (r) r->backdrop = gfx_program_load(shader_folder, "backdrop.vert", "backdrop.frag", error);
+  if (!r || !r->backdrop || !gfx_solids_open(&r->solids, shader_folder, error) ||
       !gfx_flat_open(&r->flat, shader_folder, font_path, error)) {
     gfx_renderer_destroy(r);
     return NULL;
   }
+  glUseProgram(r->backdrop);
+  glUniform1i(glGetUniformLocation(r->backdrop, "shadow_map"), GFX_SHADOW_UNIT);
   create_shadow_map(r);
   glGenVertexArrays(1, &r->empty_array);
   glGenBuffers(1, &r->frame_buffer);
-  glGenBuffers(1, &r->palette_buffer);
-  glGenTextures(1, &r->palette_texture);
   glGenFramebuffers(1, &r->multisampled);
   glGenFramebuffers(1, &r->resolved);
   glGenRenderbuffers(3, r->storage);
-  r->capsule = gfx_capsule_geometry();
-  r->cube = gfx_cube_geometry();
   glBlendFunc(GL_SRC_ALPHA, GL_ONE_MINUS_SRC_ALPHA);
   glDepthFunc(GL_LEQUAL);
   return r;
@@ -145,53 +118,19 @@ static void set_frame(gfx_renderer *r, const frame_uniforms *frame) {
   glBufferData(GL_UNIFORM_BUFFER, sizeof *frame, frame, GL_STREAM_DRAW);
 }
 
-static void upload_palettes(gfx_renderer *r, const gfx_draw_list *list) {
-  if (!list->used.matrices) return;
-  glBindBuffer(GL_TEXTURE_BUFFER, r->palette_buffer);
-  glBufferData(GL_TEXTURE_BUFFER, (GLsizeiptr)(list->used.matrices * sizeof(sn_affine)), list->matrices,
-               GL_STREAM_DRAW);
-  glActiveTexture(GL_TEXTURE0 + PALETTE_UNIT);
-  glBindTexture(GL_TEXTURE_BUFFER, r->palette_texture);
-  glTexBuffer(GL_TEXTURE_BUFFER, GL_RGBA32F, r->palette_buffer);
-  glActiveTexture(GL_TEXTURE0);
-}
-
-static void draw_solid(const gfx_renderer *r, const solid_program *program, const gfx_item *item) {
-  const gfx_geometry *geometry = item->kind == GFX_MESH  ? gfx_mesh_geometry(item->mesh)
-                                 : item->kind == GFX_BOX ? &r->cube
-                                                         : &r->capsule;
-  if (!geometry) return;
-  sn_affine placement = item->box;
-  float length = 0;
-  if (item->kind == GFX_CAPSULE) {
-    vec3s axis = v3_sub(item->to, item->from);
-    placement = sn_affine_from_transform(
-        (sn_transform){sn_quat_between(v3_axis(1), axis), item->from, glms_vec3_broadcast(item->size)});
-    length = v3_length(axis) / item->size;
-  }
-  gfx_color color = item->color;
-  if (item->kind == GFX_MESH && color.r < 0)
-    color = (gfx_color){item->mesh->color.x, item->mesh->color.y, item->mesh->color.z, color.a};
-  glUniformMatrix3x4fv(program->placement, 1, GL_FALSE, placement.rows[0]);
-  glUniform1f(program->capsule_length, length);
-  glUniform1i(program->first_bone, item->kind == GFX_MESH ? (GLint)item->first : -1);
-  glUniform4f(program->color, color.r, color.g, color.b, color.a);
-  gfx_geometry_draw(geometry);
-}
-
-static void draw_solids(const gfx_renderer *r, const solid_program *program, const gfx_draw_list *list,
+static void draw_solids(const gfx_renderer *r, const gfx_solid_program *program, const gfx_draw_list *list,
                         bool on_top, bool see_through) {
   glUseProgram(program->id);
   glEnable(GL_CULL_FACE);
   for (size_t n = 0; n < list->used.items; n++) {
     const gfx_item *item = &list->items[n];
     if (item->kind <= GFX_BOX && item->on_top == on_top && (item->color.a < 1) == see_through)
-      draw_solid(r, program, item);
+      gfx_solids_draw(&r->solids, program, item);
   }
 }
 
 static void draw_layer(gfx_renderer *r, const gfx_draw_list *list, bool on_top) {
-  draw_solids(r, &r->lit, list, on_top, false);
+  draw_solids(r, &r->solids.lit, list, on_top, false);
   if (!on_top) {
     glUseProgram(r->backdrop);
     glBindVertexArray(r->empty_array);
@@ -204,9 +143,9 @@ static void draw_layer(gfx_renderer *r, const gfx_draw_list *list, bool on_top) 
   gfx_flat_flush(&r->flat);
   /* Depth first, so that only the nearest surface of a ghost shows. */
   glColorMask(GL_FALSE, GL_FALSE, GL_FALSE, GL_FALSE);
-  draw_solids(r, &r->depth, list, on_top, true);
+  draw_solids(r, &r->solids.depth, list, on_top, true);
   glColorMask(GL_TRUE, GL_TRUE, GL_TRUE, GL_TRUE);
-  draw_solids(r, &r->lit, list, on_top, true);
+  draw_solids(r, &r->solids.lit, list, on_top, true);
   glDisable(GL_BLEND);
 }
 
@@ -216,7 +155,7 @@ static void draw_shadows(gfx_renderer *r, const gfx_draw_list *list, frame_unifo
   glBindFramebuffer(GL_FRAMEBUFFER, r->shadow_target);
   glViewport(0, 0, SHADOW_SIZE, SHADOW_SIZE);
   glClear(GL_DEPTH_BUFFER_BIT);
-  draw_solids(r, &r->depth, list, false, false);
+  draw_solids(r, &r->solids.depth, list, false, false);
 }
 
 static void copy_picture(const gfx_renderer *r, GLuint from, GLuint to) {
@@ -241,7 +180,7 @@ bool gfx_render(gfx_renderer *r, const gfx_draw_list *list, const gfx_view *view
   r->flat.width = (float)view->width;
   r->flat.height = (float)view->height;
   r->flat.scale = view->scale;
-  upload_palettes(r, list);
+  gfx_solids_upload(&r->solids, list);
   glEnable(GL_DEPTH_TEST);
   draw_shadows(r, list, frame);
 

@@ -67,6 +67,7 @@ typedef struct sn_freedom {
 
 typedef enum sn_snapshot {
   SN_CURRENT,
+  SN_START,
   SN_BEFORE,
   SN_EARLIER,
   SN_BEST,

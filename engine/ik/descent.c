@@ -168,6 +168,15 @@ static bool is_out_of_reach(const sn_ik *ik) {
   return false;
 }
 
+static void keep_if_better(sn_ik *ik, double *best) {
+  if (total_cost(ik) < 0.8 * *best || (ik->met && !trades(ik))) {
+    *best = total_cost(ik);
+    sn_chain_save(ik, SN_BEST);
+  } else {
+    sn_chain_restore(ik, SN_BEST);
+  }
+}
+
 /* Another try counts only if it is clearly better, so that an unreachable goal gives a steady pose. */
 static void escape(sn_ik *ik) {
   static const float nudges[][2] = {{0.1f, 0}, {0.3f, 0.3f}};
@@ -182,12 +191,15 @@ static void escape(sn_ik *ik) {
     else
       scatter_pose(ik, &seed);
     descend(ik, ik->setup.iterations + (attempt < nudge_count ? 0 : ik->iterations));
-    if (total_cost(ik) < 0.8 * best || (ik->met && !trades(ik))) {
-      best = total_cost(ik);
-      sn_chain_save(ik, SN_BEST);
-    } else {
-      sn_chain_restore(ik, SN_BEST);
-    }
+    keep_if_better(ik, &best);
+    if (attempt != nudge_count - 1 || ik->met || !ik->limited || trades(ik) ||
+        ik->iterations + 6 >= ik->setup.iterations)
+      continue;
+    /* Bending from the tip first finds ways round a limit that moving every joint at once runs into. */
+    sn_chain_restore(ik, SN_START);
+    descend_by_sweeps(ik, sn_sweep_ccd, ik->iterations + 6);
+    descend(ik, ik->setup.iterations);
+    keep_if_better(ik, &best);
   }
 }
 
@@ -222,6 +234,7 @@ static void settle_in_null_space(sn_ik *ik) {
 }
 
 void sn_chain_descend(sn_ik *ik) {
+  sn_chain_save(ik, SN_START);
   /* No iteration straightens a chain as exactly, or as steadily from one target to the next. */
   if (!ik->met && !trades(ik) && sn_chain_stretch(ik))
     ik->iterations = 1;

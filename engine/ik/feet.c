@@ -5,15 +5,12 @@
 
 #include "anim/humanoid.h"
 #include "core/fail.h"
+#include "ik/sole.h"
 #include "ik/two_bone.h"
 #include "sinew/edit.h"
-#include "sinew/limits.h"
 #include "sinew/spring.h"
 
 /* Lengths are in leg lengths, and times in seconds. */
-#define HEEL_BEHIND 0.06f     /* the ankle */
-#define BALL_AHEAD 0.15f      /* of the ankle, in a foot with no toe joint */
-#define TIP_AHEAD 1.5f        /* times the ball's distance */
 #define LANDING_HEIGHT 0.045f /* a foot any higher is not held, whatever the clip's contacts say */
 #define BRAKING 28.0f         /* a second squared: how hard a landing foot is stopped */
 #define RECOVERY 14.0f        /* likewise, how hard a lifted foot is drawn back to its animation */
@@ -27,8 +24,9 @@
 #define LEAN 0.7f          /* the share of the feet's shift that the hips follow */
 #define DEEPEST_DROP 0.05f /* on level ground */
 #define HIGHEST_RISE 0.04f /* of the hips, above their height over a planted foot */
-#define HEEL_LIFT 0.9f     /* radians at most */
-#define KNEE_SLACK 0.006f  /* by which a planted leg may miss its length, to keep the knee from snapping */
+#define HIGHEST_STEP 0.7f
+#define HEEL_LIFT 0.9f    /* radians at most */
+#define KNEE_SLACK 0.006f /* by which a planted leg may miss its length, to keep the knee from snapping */
 #define TELEPORT 1.5f
 
 typedef struct damped {
@@ -37,9 +35,7 @@ typedef struct damped {
 
 typedef struct foot {
   sn_limb limb;
-  vec3s heel, ball, tip; /* on the sole, in the foot's space; the ball at the height of the toe joint */
-  vec3s up;              /* the normal of the sole, likewise */
-  float ball_height;
+  sn_sole sole;
   int toe;
   /* The animated foot a step ago, in the world, and the correction to it. The yaw is about the ankle. */
   sn_transform animated;
@@ -72,6 +68,8 @@ typedef struct moment {
   sn_transform placement;
   float dt;
   bool fresh;
+  float level,
+      highest_step; /* the height of the ground under the body, and how far from it a foot can stand */
 } moment;
 
 sn_feet_settings sn_feet_defaults(void) {
@@ -82,22 +80,6 @@ sn_feet_settings sn_feet_defaults(void) {
                             .pelvis = true,
                             .align = true,
                             .tidy_steps = true};
-}
-
-static foot measure_foot(const sn_skeleton *skeleton, int side, float leg) {
-  const int *roles = skeleton->roles;
-  sn_transform ankle = skeleton->t_world[roles[SN_FOOT + side]];
-  vec3s under = v3_flat(ankle.position), ball = v3_add(under, v3(0, 0, BALL_AHEAD * leg));
-  if (roles[SN_TOE + side] != SN_NO_JOINT) ball = skeleton->t_world[roles[SN_TOE + side]].position;
-  int knee = roles[SN_LOWER_LEG + side];
-  return (foot){.limb = {roles[SN_UPPER_LEG + side], knee, roles[SN_FOOT + side],
-                         sn_joint_limit_default(skeleton, knee).bend_axis},
-                .heel = sn_transform_point_inverse(ankle, v3_add(under, v3(0, 0, -HEEL_BEHIND * leg))),
-                .ball = sn_transform_point_inverse(ankle, ball),
-                .tip = sn_transform_point_inverse(ankle, v3_lerp(under, v3_flat(ball), TIP_AHEAD)),
-                .up = q_unrotate(ankle.rotation, v3_axis(1)),
-                .ball_height = ball.y,
-                .toe = roles[SN_TOE + side]};
 }
 
 sn_feet *sn_feet_create(sn_skeleton *skeleton, sn_error *error) {
@@ -123,13 +105,6 @@ static void follow(damped *x, float goal, float halflife, const moment *now) {
 static vec3s corrected(const foot *foot, sn_transform animated, vec3s point) {
   vec3s from_ankle = v3_sub(sn_transform_point(animated, point), animated.position);
   return v3_add(v3_add(animated.position, foot->shift), q_rotate(q_yaw(foot->yaw.value), from_ankle));
-}
-
-/* Of the lower of heel and ball, above the ground that the animation was made for. */
-static float clearance(const foot *foot, sn_transform animated, const moment *now) {
-  return fminf(sn_transform_point(animated, foot->heel).y,
-               sn_transform_point(animated, foot->ball).y - foot->ball_height) -
-         now->placement.position.y;
 }
 
 /* A foot at its bound drags, and starts to do so gradually. */
@@ -158,6 +133,11 @@ static void hold(const sn_feet *feet, foot *foot, sn_transform animated, vec3s p
 
 static void recover(const sn_feet *feet, foot *foot, const moment *now) {
   float halflife = foot->stepping > 0 ? STEP_TIME / 4 : now->settings->release;
+  /* A foot that was held through a sudden shift of the character must not carry that on as a kick. */
+  if (foot->held) {
+    foot->shift_velocity = at_most(foot->shift_velocity, (foot->stepping > 0 ? 0.5f : 2.5f) * feet->leg);
+    foot->yaw.velocity = clampf(foot->yaw.velocity, -6, 6);
+  }
   vec3s shift = foot->shift, velocity = foot->shift_velocity;
   sn_spring_vec3(&shift, &velocity, v3_zero(), halflife, now->dt);
   vec3s change = at_most(v3_sub(velocity, foot->shift_velocity), RECOVERY * feet->leg * now->dt);
@@ -168,12 +148,12 @@ static void recover(const sn_feet *feet, foot *foot, const moment *now) {
 
 static void correct_over_ground(const sn_feet *feet, foot *foot, sn_transform animated, unsigned contacts,
                                 const moment *now) {
-  float height = clearance(foot, animated, now);
+  float height = sn_sole_height(&foot->sole, animated) - now->placement.position.y;
   bool down =
       contacts & SN_FOOT_DOWN && foot->stepping <= 0 && (foot->held || height < LANDING_HEIGHT * feet->leg);
   bool held = down && now->settings->lock;
   if (held && now->dt > 0)
-    hold(feet, foot, animated, contacts & SN_TOE_DOWN ? foot->ball : foot->heel, now);
+    hold(feet, foot, animated, contacts & SN_TOE_DOWN ? foot->sole.ball : foot->sole.heel, now);
   else
     recover(feet, foot, now);
   foot->held = held;
@@ -183,12 +163,14 @@ static void correct_over_ground(const sn_feet *feet, foot *foot, sn_transform an
   foot->stepping = fmaxf(foot->stepping - now->dt, 0);
 }
 
+/* Over a ledge or against a wall, a foot stays level with the body. */
 static float ground_at(const moment *now, vec3s point, vec3s *normal) {
   float height;
-  if (now->settings->ground && now->settings->ground(now->settings->context, point, &height, normal))
+  if (now->settings->ground && now->settings->ground(now->settings->context, point, &height, normal) &&
+      fabsf(height - now->level) < now->highest_step)
     return height;
   *normal = v3_axis(1);
-  return now->placement.position.y;
+  return now->level;
 }
 
 /* The height under the ankle of the plane that the ground has at some other point. */
@@ -200,17 +182,24 @@ static float plane_height(const moment *now, vec3s ankle, vec3s point, vec3s *no
 
 /* A foot across an edge stands on the higher side. A swinging one looks ahead, and rises in time. */
 static void follow_ground(foot *foot, sn_transform animated, const moment *now) {
-  vec3s ankle = corrected(foot, animated, v3_zero()), tip = corrected(foot, animated, foot->tip), normals[3];
-  float heel_height = plane_height(now, ankle, corrected(foot, animated, foot->heel), &normals[0]);
-  float ball_height =
-      plane_height(now, ankle, foot->held ? corrected(foot, animated, foot->ball) : tip, &normals[1]);
+  vec3s ankle = corrected(foot, animated, v3_zero()), tip = corrected(foot, animated, foot->sole.tip),
+        normals[3];
+  /* Heel and ball are taken where they lie when the foot is flat, so that its rocking crosses no edge. */
+  vec3s heel = corrected(foot, animated, foot->sole.heel), ball = corrected(foot, animated, foot->sole.ball);
+  vec3s sole = v3_reject(v3_sub(foot->sole.ball, foot->sole.heel), foot->sole.up),
+        across = q_rotate(animated.rotation, v3_cross(foot->sole.up, sole));
+  vec3s ahead = v3_scale(q_rotate(q_yaw(foot->yaw.value), v3_unit(v3_cross(across, v3_axis(1)))),
+                         v3_length(v3_mul(sole, animated.scale)));
+  if (heel.y > ball.y - foot->sole.ball_height) heel = v3_sub(ball, ahead);
+  float heel_height = plane_height(now, ankle, heel, &normals[0]);
+  float ball_height = plane_height(now, ankle, foot->held ? v3_add(heel, ahead) : tip, &normals[1]);
   float height = fmaxf(heel_height, ball_height), halflife = foot->held ? 0.027f : 0.035f;
   if (!foot->held && now->settings->ground && now->dt > 0) {
     vec3s velocity = v3_step(foot->shift_velocity,
                              v3_flat(v3_sub(animated.position, foot->animated.position)), 1 / now->dt);
     /* The spring trails a slope by this long, so it is led by as much. */
     height -= 1.2f * halflife * v3_dot(velocity, normals[1]) / normals[1].y;
-    height = fmaxf(height, plane_height(now, ankle, v3_step(tip, velocity, LOOK_AHEAD), &normals[2]));
+    height = fmaxf(height, plane_height(now, ankle, v3_step(v3_step(tip, ahead, 0.4f), velocity, LOOK_AHEAD), &normals[2]));
   }
   if (now->settings->ground)
     follow(&foot->ground, height, halflife, now);
@@ -256,9 +245,9 @@ static float allowed_length(const sn_feet *feet, float animated_length) {
  */
 static sn_transform with_heel_lifted(const foot *foot, vec3s hip, float length) {
   sn_transform goal = foot->goal;
-  vec3s ball = sn_transform_point(goal, foot->ball), to_ankle = v3_sub(goal.position, ball),
+  vec3s ball = sn_transform_point(goal, foot->sole.ball), to_ankle = v3_sub(goal.position, ball),
         to_hip = v3_sub(hip, ball);
-  vec3s axis = v3_unit(v3_cross(to_ankle, q_rotate(goal.rotation, foot->up))),
+  vec3s axis = v3_unit(v3_cross(to_ankle, q_rotate(goal.rotation, foot->sole.up))),
         sideways = v3_cross(axis, to_ankle);
   float along = v3_dot(to_hip, to_ankle), across = v3_dot(to_hip, sideways), best = atan2f(across, along);
   float needed = (v3_dot(to_hip, to_hip) + v3_dot(to_ankle, to_ankle) - length * length) /
@@ -339,16 +328,29 @@ static void solve_leg(const sn_feet *feet, sn_pose *pose, foot *foot, float anim
 
 void sn_feet_plant(sn_feet *feet, sn_pose *pose, sn_placement placement, unsigned contacts,
                    const sn_feet_settings *settings, float dt) {
-  moment now = {settings, {q_yaw(placement.yaw), placement.position, v3(1, 1, 1)}, dt, false};
+  moment now = {
+      settings, {q_yaw(placement.yaw), placement.position, v3(1, 1, 1)}, dt, false, placement.position.y,
+      INFINITY};
   vec3s hips = sn_transform_point(now.placement, sn_role_position(pose, SN_HIPS));
   now.fresh = !feet->started || !(v3_distance(hips, feet->place) < TELEPORT * feet->leg) ||
               !isfinite(feet->drop.value + feet->feet[0].shift.x + feet->feet[1].shift.x);
+  now.level = ground_at(&now, v3(hips.x, placement.position.y, hips.z), &(vec3s){0});
+  /* The hips may be out over the edge that the feet are on. */
+  if (!now.fresh && settings->ground && fabsf(now.level - feet->base.value) > HIGHEST_STEP * feet->leg &&
+      fabsf(placement.position.y - feet->base.value) < HIGHEST_STEP * feet->leg)
+    now.level = feet->base.value;
+  if (now.fresh && now.level < placement.position.y - HIGHEST_STEP * feet->leg)
+    now.level = placement.position.y;
+  now.highest_step = HIGHEST_STEP * feet->leg;
   feet->started = true;
   feet->place = hips;
   float lengths[2];
   for (int side = 0; side < 2; side++) {
     foot *foot = &feet->feet[side];
-    if (now.fresh) *foot = measure_foot(feet->skeleton, side, feet->leg);
+    if (now.fresh)
+      *foot = (struct foot){.limb = sn_limb_of(feet->skeleton, SN_UPPER_LEG + side),
+                            .sole = sn_sole_of(feet->skeleton, side),
+                            .toe = feet->skeleton->roles[SN_TOE + side]};
     sn_transform animated = sn_transform_compose(now.placement, sn_pose_world(pose, foot->limb.end));
     if (now.fresh) foot->animated = animated;
     lengths[side] =

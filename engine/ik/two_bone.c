@@ -1,8 +1,15 @@
 #include "ik/two_bone.h"
 
+#include "sinew/limits.h"
+
 #define NEARLY_STRAIGHT 0.05f /* sine of the angle at the upper joint, below which the plane is in doubt */
 #define NEAR_ROOT 0.02f       /* share of the limb's length within which the way to a target is in doubt */
 #define NEAR_POLE 0.15f       /* sine of the angle from the target within which the pole is in doubt */
+
+sn_limb sn_limb_of(const sn_skeleton *skeleton, int upper_role) {
+  const int *joints = &skeleton->roles[upper_role];
+  return (sn_limb){joints[0], joints[2], joints[4], sn_joint_limit_default(skeleton, joints[2]).bend_axis};
+}
 
 /* Approaches the full length with no corner, so the joint never snaps straight. */
 static float soften(float distance, float length, float soft_from) {

@@ -15,6 +15,8 @@ typedef struct sn_limb_goal {
   float soft_from;   /* the share of its length past which the limb eases into full reach; 1 for not at all */
 } sn_limb_goal;
 
+/* A humanoid's arm or leg, by the role of its upper joint. */
+sn_limb sn_limb_of(const sn_skeleton *skeleton, int upper_role);
 /* Turns the upper and the middle joint. */
 void sn_two_bone(sn_pose *pose, const sn_limb *limb, const sn_limb_goal *goal);
 

@@ -7,7 +7,7 @@
 #include "io/file.h"
 
 #define CENTIMETRES 100.0f
-#define MOVES 2e-6f /* metres from its offset, past which a joint needs position channels */
+#define MOVES 5e-6f /* metres from its offset, past which a joint needs position channels */
 
 typedef struct written_joint {
   versors rest_rotation; /* world space */
@@ -23,6 +23,7 @@ typedef struct writer {
   int *order; /* joints as they stand in the file: depth first */
   int ordered;
   sn_transform *world;
+  sn_affine *matrices;
 } writer;
 
 static versors written_rotation(const writer *w, int joint) {
@@ -36,13 +37,18 @@ static vec3s written_position(const writer *w, const sn_pose *pose, int joint) {
   vec3s position = sn_pose_local(pose, joint).position;
   return parent == SN_NO_JOINT
              ? position
-             : q_rotate(w->joints[parent].rest_rotation, v3_mul(position, w->world[parent].scale));
+             : q_unrotate(written_rotation(w, parent), affine_direction(&w->matrices[parent], position));
+}
+
+static void look_at_pose(writer *w, const sn_pose *pose) {
+  sn_pose_world_all(pose, w->world);
+  sn_pose_matrices(pose, sn_transform_identity(), w->matrices);
 }
 
 static void survey_joints(writer *w) {
   const sn_skeleton *skeleton = w->clip->skeleton;
   sn_pose rest = sn_skeleton_rest(skeleton);
-  sn_pose_world_all(&rest, w->world);
+  look_at_pose(w, &rest);
   for (int j = 0; j < skeleton->joint_count; j++) {
     w->joints[j] = (written_joint){.rest_rotation = w->world[j].rotation,
                                    .moves = sn_parent(skeleton, j) == SN_NO_JOINT};
@@ -50,17 +56,17 @@ static void survey_joints(writer *w) {
   }
   for (int n = 0; n < w->clip->frame_count; n++) {
     sn_pose frame = sn_clip_frame(w->clip, n);
-    sn_pose_world_all(&frame, w->world);
+    look_at_pose(w, &frame);
     for (int j = 0; j < skeleton->joint_count; j++) {
       vec3s position = written_position(w, &frame, j);
       w->joints[j].moves |= v3_distance(position, w->joints[j].offset) > MOVES;
-      w->joints[j].leaves_origin |= v3_length(position) > 2 * MOVES;
+      w->joints[j].leaves_origin |= v3_length(position) > MOVES;
     }
   }
   /* Readers take position channels that are always zero to mean "at the OFFSET". */
   for (int j = 0; j < skeleton->joint_count; j++)
     if (!w->joints[j].leaves_origin) w->joints[j].offset = v3_zero();
-  sn_pose_world_all(&rest, w->world);
+  look_at_pose(w, &rest);
 }
 
 static void indent(writer *w, int depth) {
@@ -105,7 +111,7 @@ static void write_joint(writer *w, int index, int depth) {
 }
 
 static void write_frame(writer *w, const sn_pose *pose) {
-  sn_pose_world_all(pose, w->world);
+  look_at_pose(w, pose);
   for (int n = 0; n < w->ordered; n++) {
     int j = w->order[n];
     written_joint *joint = &w->joints[j];
@@ -126,8 +132,9 @@ bool sn_bvh_write(const char *path, const sn_clip *clip, sn_error *error) {
   writer w = {.clip = clip,
               .joints = sn_allocate(count, sizeof *w.joints, error),
               .order = sn_allocate(count, sizeof *w.order, error),
+              .matrices = sn_allocate(count, sizeof *w.matrices, error),
               .world = sn_allocate(count, sizeof *w.world, error)};
-  bool done = w.joints && w.order && w.world && sn_output_open(&w.output, path, error);
+  bool done = w.joints && w.order && w.world && w.matrices && sn_output_open(&w.output, path, error);
   if (done) {
     survey_joints(&w);
     write_line(&w, 0, "HIERARCHY");
@@ -143,5 +150,6 @@ bool sn_bvh_write(const char *path, const sn_clip *clip, sn_error *error) {
   free(w.joints);
   free(w.order);
   free(w.world);
+  free(w.matrices);
   return done;
 }

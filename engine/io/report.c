@@ -5,7 +5,7 @@
 
 #include <stdarg.h>
 #include <stdio.h>
-#include <strings.h>
+#include <string.h>
 
 #define USUAL_HEIGHT 1.75
 
@@ -34,8 +34,12 @@ void sn_report_warn(sn_load_report *report, const char *format, ...) {
   if (report->warning_count == SN_MAX_WARNINGS) return;
   va_list arguments;
   va_start(arguments, format);
-  vsnprintf(report->warnings[report->warning_count++], sizeof *report->warnings, format, arguments);
+  char *warning = report->warnings[report->warning_count];
+  vsnprintf(warning, sizeof *report->warnings, format, arguments);
   va_end(arguments);
+  for (int n = 0; n < report->warning_count; n++)
+    if (strcmp(report->warnings[n], warning) == 0) return;
+  report->warning_count++;
 }
 
 vec3s sn_axis_vector(sn_axis axis) {
@@ -86,27 +90,39 @@ static sn_axis guess_up(const sn_clip *clip) {
   return best;
 }
 
-static double guess_unit(const sn_skeleton *skeleton, sn_load_report *report) {
-  double height = skeleton->height;
-  if (!sn_skeleton_is_humanoid(skeleton)) {
-    const char *name = height > 1000 ? "mm" : height > 10 ? "cm" : "m";
-    sn_report_warn(
-        report, "no humanoid was found to measure, so the unit is taken to be %s from the size alone", name);
-    return sn_unit_from_name(name);
-  }
+double sn_unit_of_body(double height) {
   for (int n = 0; n < UNIT_COUNT; n++)
     if (height * units[n].metres >= units[n].shortest && height * units[n].metres <= units[n].tallest)
       return units[n].metres;
+  return 0;
+}
+
+double sn_unit_by_size(double size) { return size > 1000 ? 0.001 : size > 10 ? 0.01 : 1; }
+
+static double guess_unit(const sn_skeleton *skeleton, sn_load_report *report) {
+  double height = skeleton->height;
+  if (!sn_skeleton_is_humanoid(skeleton)) {
+    sn_report_warn(report, "no humanoid was found to measure, so the unit is a guess from the size alone");
+    return sn_unit_by_size(height);
+  }
+  if (sn_unit_of_body(height) > 0) return sn_unit_of_body(height);
   sn_report_warn(report, "the body is %.3g units tall, which fits no usual unit, so it was scaled to %.2f m",
                  height, USUAL_HEIGHT);
   return USUAL_HEIGHT / height;
 }
 
-void sn_report_guess(sn_load_report *report, const sn_load_options *options, const sn_clip *sample) {
-  sn_t_pose_from_clip(sample);
-  report->up = options->up != SN_AXIS_GUESS ? options->up : guess_up(sample);
-  report->unit = options->unit > 0 ? options->unit : guess_unit(sample->skeleton, report);
+void sn_report_set(sn_load_report *report, double unit, sn_axis up) {
+  report->unit = unit;
+  report->up = up;
   report->unit_name = NULL;
   for (int n = 0; n < UNIT_COUNT; n++)
-    if (fabs(report->unit / units[n].metres - 1) < 1e-4) report->unit_name = units[n].name;
+    if (fabs(unit / units[n].metres - 1) < 1e-4) report->unit_name = units[n].name;
+}
+
+void sn_report_guess(sn_load_report *report, const sn_load_options *options, const sn_clip *sample) {
+  sn_t_pose_from_clip(sample);
+  report->unit_guessed = !(options->unit > 0);
+  report->up_guessed = options->up == SN_AXIS_GUESS;
+  sn_report_set(report, report->unit_guessed ? guess_unit(sample->skeleton, report) : options->unit,
+                report->up_guessed ? guess_up(sample) : options->up);
 }

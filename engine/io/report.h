@@ -10,6 +10,12 @@ void sn_report_warn(sn_load_report *report, const char *format, ...) __attribute
  * space. The sample's skeleton learns its T-pose. */
 void sn_report_guess(sn_load_report *report, const sn_load_options *options, const sn_clip *sample);
 
+void sn_report_set(sn_load_report *report, double unit, sn_axis up);
+/* The unit that makes a body this tall human, or 0. */
+double sn_unit_of_body(double height);
+/* For what is no body: m, cm or mm. */
+double sn_unit_by_size(double size);
+
 vec3s sn_axis_vector(sn_axis axis);
 /* The rotation that takes the axis to +Y. */
 versors sn_axis_to_y(sn_axis axis);

@@ -1,9 +1,14 @@
 #include "core/fail.h"
 #include "skin/mesh_data.h"
 
+#include <string.h>
+
 sn_mesh *sn_mesh_allocate(sn_skeleton *skeleton, sn_error *error) {
   sn_mesh *mesh = sn_allocate(1, sizeof *mesh, error);
-  if (mesh) *mesh = (sn_mesh){.references = 1, .skeleton = sn_skeleton_retain(skeleton)};
+  if (mesh)
+    *mesh = (sn_mesh){.references = 1,
+                      .skeleton = skeleton ? sn_skeleton_retain(skeleton) : NULL,
+                      .material = {.color = {1, 1, 1, 1}}};
   return mesh;
 }
 
@@ -14,7 +19,11 @@ sn_mesh *sn_mesh_retain(sn_mesh *mesh) {
 
 void sn_mesh_release(sn_mesh *mesh) {
   if (!mesh || --mesh->references > 0) return;
-  if (mesh->uploaded) mesh->release_uploaded(mesh->uploaded);
+  if (mesh->uploaded.copy) mesh->uploaded.release(mesh->uploaded.copy);
+  sn_image_release(mesh->material.texture);
+  for (int n = 0; n < mesh->target_count; n++) free(mesh->targets[n].offsets);
+  free(mesh->targets);
+  free(mesh->centers);
   sn_skeleton_release(mesh->skeleton);
   free(mesh->vertices);
   free(mesh->indices);
@@ -28,7 +37,9 @@ int sn_mesh_triangle_count(const sn_mesh *mesh) { return mesh->triangle_count; }
 const uint32_t *sn_mesh_indices(const sn_mesh *mesh) { return mesh->indices; }
 
 void sn_vertex_add_weight(sn_vertex *vertex, int bone, float weight) {
-  int place = SN_MAX_WEIGHTS - 1;
+  int place = 0;
+  while (place < SN_MAX_WEIGHTS - 1 && vertex->weights[place] > 0 && vertex->bones[place] != bone) place++;
+  if (weight > 0 && vertex->bones[place] == bone) weight += vertex->weights[place];
   if (!(weight > vertex->weights[place])) return;
   for (; place > 0 && weight > vertex->weights[place - 1]; place--) {
     vertex->weights[place] = vertex->weights[place - 1];
@@ -45,19 +56,51 @@ void sn_vertex_normalize_weights(sn_vertex *vertex) {
   for (int n = 0; n < SN_MAX_WEIGHTS; n++) vertex->weights[n] /= total;
 }
 
-void sn_mesh_palette(const sn_mesh *mesh, const sn_affine *world, sn_affine *palette) {
-  for (int n = 0; n < mesh->bone_count; n++)
-    palette[n] = sn_affine_multiply(&world[mesh->bones[n].joint], &mesh->bones[n].inverse_bind);
+const char *sn_mesh_name(const sn_mesh *mesh) { return mesh->name; }
+
+int sn_mesh_weights(const sn_mesh *mesh, int vertex, int joints[SN_MAX_WEIGHTS],
+                    float weights[SN_MAX_WEIGHTS]) {
+  const sn_vertex *source = &mesh->vertices[vertex];
+  int count = 0;
+  for (; count < SN_MAX_WEIGHTS && source->weights[count] > 0; count++) {
+    joints[count] = mesh->bones[source->bones[count]].joint;
+    weights[count] = source->weights[count];
+  }
+  return count;
 }
 
-vec3s sn_mesh_skin_vertex(const sn_mesh *mesh, int vertex, const sn_pose *pose) {
-  const sn_vertex *source = &mesh->vertices[vertex];
-  vec3s sum = v3_zero();
-  for (int n = 0; n < SN_MAX_WEIGHTS && source->weights[n] > 0; n++) {
-    const sn_bone *bone = &mesh->bones[source->bones[n]];
-    sum = v3_step(sum,
-                  sn_pose_to_world(pose, bone->joint, sn_affine_point(&bone->inverse_bind, source->position)),
-                  source->weights[n]);
+static vec3s face_normal(const sn_vertex *vertices, const uint32_t *corners) {
+  vec3s first = vertices[corners[0]].position;
+  return v3_cross(v3_sub(vertices[corners[1]].position, first), v3_sub(vertices[corners[2]].position, first));
+}
+
+void sn_mesh_fill_normals(sn_mesh *mesh) {
+  for (int v = 0; v < mesh->vertex_count; v++) mesh->vertices[v].normal = v3_zero();
+  for (const uint32_t *corners = mesh->indices; corners < mesh->indices + 3 * (size_t)mesh->triangle_count;
+       corners += 3) {
+    vec3s normal = face_normal(mesh->vertices, corners);
+    for (int n = 0; n < 3; n++)
+      mesh->vertices[corners[n]].normal = v3_add(mesh->vertices[corners[n]].normal, normal);
   }
-  return sum;
+  for (int v = 0; v < mesh->vertex_count; v++)
+    mesh->vertices[v].normal = sn_unit_normal(mesh->vertices[v].normal);
+}
+
+sn_image *sn_image_create(const void *bytes, size_t size, sn_error *error) {
+  sn_image *image = sn_allocate(1, sizeof *image + size, error);
+  if (!image) return NULL;
+  *image = (sn_image){.references = 1, .size = size};
+  memcpy(image->bytes, bytes, size);
+  return image;
+}
+
+void sn_image_release(sn_image *image) {
+  if (!image || --image->references > 0) return;
+  if (image->uploaded.copy) image->uploaded.release(image->uploaded.copy);
+  free(image);
+}
+
+const char *sn_image_type(const void *bytes, size_t size) {
+  if (size > 8 && memcmp(bytes, "\x89PNG", 4) == 0) return "image/png";
+  return size > 8 && memcmp(bytes, "\xff\xd8\xff", 3) == 0 ? "image/jpeg" : NULL;
 }

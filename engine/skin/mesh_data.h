@@ -5,12 +5,12 @@
 #include "anim/data.h"
 #include "sinew/mesh.h"
 
-enum { SN_MAX_WEIGHTS = 8 };
-
 typedef struct sn_vertex {
   vec3s position, normal;         /* in the space that the mesh was bound in */
   float weights[SN_MAX_WEIGHTS];  /* heaviest first; they sum to 1 */
   uint16_t bones[SN_MAX_WEIGHTS]; /* indices into the mesh's bones */
+  float uv[2];                    /* from the top left of the texture */
+  float color[4];                 /* linear */
 } sn_vertex;
 
 typedef struct sn_bone {
@@ -18,25 +18,69 @@ typedef struct sn_bone {
   sn_affine inverse_bind; /* from the mesh's space to the joint's */
 } sn_bone;
 
+/* A renderer's copy of something, which it is told to let go of when that is freed. */
+typedef struct sn_upload {
+  void *copy;
+  void (*release)(void *copy);
+} sn_upload;
+
+/* A PNG or JPEG file, kept as it came. Only a renderer decodes it. Shared by counting. */
+typedef struct sn_image {
+  int references;
+  sn_upload uploaded;
+  size_t size;
+  unsigned char bytes[];
+} sn_image;
+
+typedef enum sn_wrap { SN_REPEAT, SN_CLAMP, SN_MIRROR } sn_wrap;
+typedef enum sn_alpha { SN_OPAQUE, SN_CUT_OUT, SN_SEE_THROUGH } sn_alpha;
+
+typedef struct sn_material {
+  float color[4]; /* linear */
+  sn_image *texture;
+  sn_wrap wrap[2];
+  sn_alpha alpha;
+  float cutoff;
+  bool blocky, double_sided;
+} sn_material;
+
+typedef struct sn_morph_target {
+  int morph;      /* of the skeleton */
+  vec3s *offsets; /* for each vertex, to its position and then to its normal */
+} sn_morph_target;
+
 struct sn_mesh {
   int references;
+  char name[SN_MAX_NAME_BYTES + 1];
   sn_skeleton *skeleton;
   sn_vertex *vertices;
   uint32_t *indices;
   sn_bone *bones;
-  int vertex_count, triangle_count, bone_count;
-  vec3s color; /* sRGB */
-  /* A renderer's copy, which it is told to let go of when the mesh is freed. */
-  void *uploaded;
-  void (*release_uploaded)(void *uploaded);
+  sn_morph_target *targets;
+  vec3s *centers; /* of rotation, a vertex each; NULL until they are needed */
+  int vertex_count, triangle_count, bone_count, target_count;
+  sn_material material;
+  sn_upload uploaded;
 };
 
-/* Empty; the caller allocates its arrays. */
+/* Empty and white; the caller allocates its arrays. A loader may give the skeleton later. */
 sn_mesh *sn_mesh_allocate(sn_skeleton *skeleton, sn_error *error);
-/* Puts a weight among a vertex's heaviest, if it is one of them. */
+/* Puts a weight among a vertex's heaviest, if it is one of them. Weights on one bone add up. */
 void sn_vertex_add_weight(sn_vertex *vertex, int bone, float weight);
 void sn_vertex_normalize_weights(sn_vertex *vertex);
-/* A matrix a bone, from the mesh's space to the world. `world` holds a matrix a joint. */
-void sn_mesh_palette(const sn_mesh *mesh, const sn_affine *world, sn_affine *palette);
+/* The mean over the triangles at each vertex, by area. */
+void sn_mesh_fill_normals(sn_mesh *mesh);
+
+sn_image *sn_image_create(const void *bytes, size_t size, sn_error *error);
+void sn_image_release(sn_image *image);
+/* The media type of a PNG or JPEG file, or NULL for any other. */
+const char *sn_image_type(const void *bytes, size_t size);
+
+static inline vec3s sn_unit_normal(vec3s v) {
+  return v3_length(v) > 1e-18f && v3_length(v) < 1e18f ? v3_unit(v) : v3_axis(1);
+}
+static inline float sn_linear_from_srgb(float c) {
+  return c <= 0.04045f ? c / 12.92f : powf((c + 0.055f) / 1.055f, 2.4f);
+}
 
 #endif

@@ -123,7 +123,7 @@ sn_mesh *sn_mesh_sculpt(const sn_pose *pose, const sn_sculpture *sculpture, sn_e
                       ? sn_mesh_allocate(pose->skeleton, error)
                       : NULL;
   if (!mesh) return NULL;
-  mesh->color = sculpture->color;
+  for (int n = 0; n < 3; n++) mesh->material.color[n] = sn_linear_from_srgb(sculpture->color.raw[n]);
   if (list_bones(pose, sculpture, mesh, error) && sn_surface_build(sculpture, mesh, error) &&
       weigh_vertices(sculpture, mesh, error))
     return mesh;

@@ -146,7 +146,8 @@ static bool place_vertex(const grid *grid, int cell, vec3s corner_position, sn_v
     }
   }
   *vertex = (sn_vertex){.position = v3_step(corner_position, mean, grid->cell / (float)crossings),
-                        .normal = v3_unit(normal)};
+                        .normal = sn_unit_normal(normal),
+                        .color = {1, 1, 1, 1}};
   return true;
 }
 

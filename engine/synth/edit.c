@@ -110,6 +110,7 @@ sn_clip *sn_clip_mirror(const sn_clip *clip, sn_error *error) {
   for (int n = 0; out && n < out->frame_count; n++) {
     sn_pose from = sn_clip_frame(clip, n), to = sn_clip_frame(out, n);
     sn_pose_world_all(&from, world);
+    sn_pose_copy(&to, &from); /* for its morphs */
     mirror_frame(world, &from, &to);
   }
   free(world);

@@ -2,6 +2,7 @@
 #include "anim/humanoid.h"
 #include "anim/motion.h"
 #include "core/fail.h"
+#include "sinew/retarget.h"
 #include "synth/contacts.h"
 
 #include <string.h>
@@ -76,7 +77,7 @@ static bool fill_motion(sn_motion *motion, const sn_clip *clip, sn_error *error)
 }
 
 sn_motion *sn_motion_create(const sn_clip *clip, sn_skeleton *skeleton, sn_error *error) {
-  sn_clip *bound = sn_clip_bind(clip, skeleton, error);
+  sn_clip *bound = sn_clip_retarget(clip, skeleton, &(sn_retarget){.cleanup = true}, error);
   sn_motion *motion = bound ? sn_allocate(1, sizeof *motion, error) : NULL;
   if (motion) motion->references = 1;
   if (motion && !fill_motion(motion, bound, error)) {

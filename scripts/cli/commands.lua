@@ -70,6 +70,10 @@ local EXAMPLES = {
   },
   view = { "sinew view walk.bvh run.bvh", "sinew view 'mannequin#jump' --headless --sheet jump.png" },
   info = { "sinew info walk.bvh", "sinew info mannequin --json" },
+  retarget = {
+    "sinew retarget walk.bvh hero.fbx hero_walk.glb",
+    "sinew retarget walk.bvh Fox.glb out.glb --map fox.lua",
+  },
   convert = { "sinew convert walk.bvh walk.csv", "sinew convert take.bvh clean.bvh --unit inch --up z" },
 }
 
@@ -84,7 +88,7 @@ local function build_parser()
   local parser = argparse("sinew", "A character animation engine, scripted in Lua."):command_target "command"
   parser:help_max_width(100):usage_max_width(100)
   parser:epilog(
-    examples { EXAMPLES.run[1], EXAMPLES.view[1], EXAMPLES.info[1], EXAMPLES.convert[1] }
+    examples { EXAMPLES.run[1], EXAMPLES.view[1], EXAMPLES.info[1], EXAMPLES.convert[1], EXAMPLES.retarget[1] }
       .. "\n\n`sinew COMMAND --help` tells more. `mannequin` names the built-in model wherever a file may stand."
   )
   parser:flag("--version", "Show the version and exit."):action(function()
@@ -97,7 +101,7 @@ local function build_parser()
   add_scene_options(run)
   run:option("--input", "Play lines of SECONDS ACTION VALUE..."):argname "FILE"
   run:option("--trace", "Write the first character's joint positions, a row a step."):argname "FILE.csv"
-  run:option("--export", "Write the first character's motion."):argname "FILE.bvh"
+  run:option("--export", "Write the first character's motion."):argname "FILE.bvh|.glb"
 
   local view = parser:command("view", "Play files side by side, with a timeline.")
   view:argument("files", "FILE, or FILE#NAME for one of its clips."):args("+"):argname "FILE"
@@ -109,12 +113,21 @@ local function build_parser()
   info:flag("--json", "As JSON.")
   add_load_options(info)
 
-  local convert = parser:command("convert", "Write a clip as .bvh, or as a trace .csv, at its own frames.")
+  local convert = parser:command("convert", "Write a clip as .bvh or as a trace .csv, or a model as .glb.")
   convert:argument("clip", "FILE, or FILE#NAME for one of its clips."):argname "CLIP"
   convert:argument("out"):argname "OUT"
   add_load_options(convert)
 
-  for name, command in pairs { run = run, view = view, info = info, convert = convert } do
+  local retarget = parser:command("retarget", "Put a clip on another skeleton, and print the map of joints.")
+  retarget:argument("clip", "FILE, or FILE#NAME for one of its clips."):argname "CLIP"
+  retarget:argument("model"):argname "MODEL"
+  retarget:argument("out", ".glb, .bvh or .csv"):argname "OUT"
+  retarget:option("--map", "A script that returns changes to the map, in the form that is printed."):argname "FILE.lua"
+  retarget:flag("--ik-rig", "Carry the places of hands and feet, and solve the limbs to them.")
+  retarget:flag("--no-cleanup", "Leave the feet and hands where the rotations put them.")
+  add_load_options(retarget)
+
+  for name, command in pairs { run = run, view = view, info = info, convert = convert, retarget = retarget } do
     command:epilog(examples(EXAMPLES[name]))
   end
   return parser

@@ -25,13 +25,25 @@ end
 function files.load_aloud(name, options)
   local loaded = files.load(name, options)
   local source, guesses = loaded.source, {}
-  guesses[#guesses + 1] = not options.unit and "the unit is " .. files.unit_name(source) or nil
-  guesses[#guesses + 1] = not options.up and source.up:upper() .. " is up" or nil
-  if guesses[1] and source.format ~= "built-in" then
+  guesses[#guesses + 1] = source.unit_guessed and "the unit is " .. files.unit_name(source) or nil
+  guesses[#guesses + 1] = source.up_guessed and source.up:upper() .. " is up" or nil
+  if guesses[1] then
     report.say(("%s: guessed that %s"):format(source.path, table.concat(guesses, " and ")))
   end
   report.warnings(source)
   return loaded
+end
+
+---The clip that a CLIP names.
+---@param name string
+---@param loaded sinew.Model
+---@return sinew.Clip
+function files.one_clip(name, loaded)
+  local clip = report.expect(loaded.clips[1], name .. ": there is no clip in it")
+  if loaded.clips[2] then
+    report.say(("%s has %d clips; taking '%s'. FILE#NAME picks another"):format(name, #loaded.clips, clip.name))
+  end
+  return clip
 end
 
 return files

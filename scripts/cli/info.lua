@@ -28,6 +28,7 @@ local KEY_ORDER = {
   "joints",
   "clips",
   "meshes",
+  "morphs",
   "warnings",
 }
 
@@ -46,25 +47,24 @@ local function rounded(value)
 end
 
 ---@param loaded sinew.Model
----@param options table
 ---@return table
-local function describe(loaded, options)
+local function describe(loaded)
   local source, skeleton = loaded.source, loaded.skeleton
-  local guessed = source.format ~= "built-in"
   local facts = {
     version = JSON_VERSION,
     file = valid_utf8(source.path),
     format = source.format,
     unit = rounded(source.unit),
     unit_name = source.unit_name or json.null,
-    unit_guessed = guessed and not options.unit,
+    unit_guessed = source.unit_guessed == true,
     up = source.up,
-    up_guessed = guessed and not options.up,
-    height = rounded(skeleton.height),
+    up_guessed = source.up_guessed == true,
+    height = rounded(loaded.height),
     humanoid = skeleton.humanoid ~= nil,
     joints = {},
     clips = {},
     meshes = {},
+    morphs = skeleton.morphs,
     warnings = {},
   }
   local roles = {}
@@ -87,8 +87,9 @@ local function describe(loaded, options)
     }
   end
   -- A generated body is no part of a file.
-  for index, mesh in ipairs(source.format == "bvh" and {} or loaded.meshes) do
-    facts.meshes[index] = { vertices = mesh.vertex_count, triangles = mesh.triangle_count }
+  for index, mesh in ipairs((loaded._own_meshes or source.format == "built-in") and loaded.meshes or {}) do
+    facts.meshes[index] =
+      { name = valid_utf8(mesh.name), vertices = mesh.vertex_count, triangles = mesh.triangle_count }
   end
   for index, warning in ipairs(source.warnings) do
     facts.warnings[index] = valid_utf8(warning)
@@ -135,7 +136,10 @@ local function print_facts(facts, source)
   end
   line("\nmeshes  %d%s", #facts.meshes, facts.meshes[1] and "" or " (a body is generated for drawing)")
   for _, mesh in ipairs(facts.meshes) do
-    line("  %d vertices, %d triangles", mesh.vertices, mesh.triangles)
+    line("  %s%d vertices, %d triangles", mesh.name == "" and "" or mesh.name .. ": ", mesh.vertices, mesh.triangles)
+  end
+  if facts.morphs[1] then
+    line("\nmorphs  %d\n  %s", #facts.morphs, table.concat(facts.morphs, ", "))
   end
   for index, warning in ipairs(facts.warnings) do
     line("%swarning: %s", index == 1 and "\n" or "", warning)
@@ -145,7 +149,7 @@ end
 ---@param options table
 return function(options)
   local loaded = files.load(options.file, options)
-  local facts = describe(loaded, options)
+  local facts = describe(loaded)
   if options.json then
     print(json.encode(facts, { indent = true, keyorder = KEY_ORDER }))
   else

@@ -52,11 +52,11 @@ end
 ---@param path string
 ---@return cli.Recorder
 local function export(path)
-  local poses = {}
+  local poses, body = {}, nil
   return of_first_character(path, function(character)
-    poses[#poses + 1] = character:world_pose()
+    poses[#poses + 1], body = character:world_pose(), character.model
   end, function()
-    model.save(path, core.bake { name = paths.stem(path), poses = poses, rate = 1 / world.STEP })
+    model.save(path, body:with_clips { core.bake { name = paths.stem(path), poses = poses, rate = 1 / world.STEP } })
   end)
 end
 

@@ -113,7 +113,7 @@ function Session:draw()
   host.rewind()
   for _, character in ipairs(world.characters()) do
     if character.visible ~= false then
-      self:attempt(draw.model, character.model, draw._pose_of(character), character.color)
+      self:attempt(draw._character, character)
     end
   end
   self:allow(STEP_SECONDS)

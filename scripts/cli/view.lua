@@ -26,9 +26,15 @@ local function choose_clip(figure, index)
   figure.clip_index = (index - 1) % math.max(#model.clips, 1) + 1
   local clip = model.clips[figure.clip_index]
     or sinew.bake { name = "rest pose", poses = { model.skeleton:rest_pose() } }
-  local start, yaw = clip:facing(0)
-  clip = clip:move(-start):turn(-yaw):move(figure.place)
-  figure.clip = model.skeleton.humanoid and model.source.format == "bvh" and clip:on_ground() or clip
+  if model.skeleton.humanoid then
+    local start, yaw = clip:facing(0)
+    clip = clip:move(-start):turn(-yaw)
+    clip = model._own_meshes and clip or clip:on_ground()
+  else
+    local low, high = model:bounds(clip:sample(0))
+    clip = clip:move(-low:lerp(high, 0.5):flat() + { 0, math.max(-low.y, 0), 0 })
+  end
+  figure.clip = clip:move(figure.place)
 end
 
 ---@param figures cli.Figure[]
@@ -41,13 +47,20 @@ local function longest_clip(figures)
   return longest
 end
 
+---@param figure cli.Figure
+---@param time number
+---@return sinew.Vec3 # on the ground under it; only a humanoid is followed
+local function place_of(figure, time)
+  return figure.model.skeleton.humanoid and figure.clip:facing(time) or figure.place
+end
+
 ---Poses the figures, and keeps them all in view.
 ---@param state table
 local function pose_figures(state)
   local centre, roots, spread = vec3(), {}, 0
   for index, figure in ipairs(state.figures) do
     figure.clip:sample(state.time, figure.pose)
-    roots[index] = figure.clip:facing(state.time)
+    roots[index] = place_of(figure, state.time)
     centre = centre + roots[index] / #state.figures
   end
   for _, root in ipairs(roots) do
@@ -131,7 +144,7 @@ function scene.draw(state)
     end
     if select(2, draw.size()) > 400 then
       local name = clip.name == figure.name and figure.name or figure.name .. "#" .. clip.name
-      local above = clip:facing(state.time)
+      local above = place_of(figure, state.time)
         + vec3(0, (1.08 + (index - 1) % 3 * 0.03 * (#state.figures // 3)) * state.height, 0)
       draw.label(name, above, { size = 14, background = "#15171b90" })
     end
@@ -146,7 +159,7 @@ return function(options)
   for index, name in ipairs(options.files) do
     local model = files.load_aloud(name, options)
     figures[index] = { model = model, name = paths.stem(model.source.path), pose = model.skeleton:rest_pose() }
-    height = math.max(height, model.skeleton.height)
+    height = math.max(height, model.size)
   end
   for index, figure in ipairs(figures) do
     figure.place = vec3((index - (#figures + 1) / 2) * SPACING * height, 0, 0)
@@ -170,5 +183,9 @@ return function(options)
     sinew.camera.orbit(vec3(), { yaw = figures[2] and math.pi - 0.15 or math.pi + 0.9, pitch = 0.15 })
     pose_figures(state)
   end
-  return loop(scene, options, { title = table.concat(options.files, ", "), upright = not figures[2] })
+  return loop(
+    scene,
+    options,
+    { title = table.concat(options.files, ", "), upright = not figures[2] and figures[1].model.skeleton.humanoid ~= nil }
+  )
 end

@@ -94,12 +94,14 @@ end
 ---A target moves in the plane that faces the camera.
 ---@param state table
 local function drag(state)
-  state.held = input.down "drag" and (state.held or input.pressed "drag" and pointed_at(state))
+  state.held = input.down "drag" and (state.held or input.pressed "drag" and (state.hovered or pointed_at(state)))
+  state.hovered = state.held or pointed_at(state)
   if state.held then
     local width, screen_height = draw.size()
     local _, facing = camera.ray(width / 2, screen_height / 2)
     local eye, ray = camera.ray(input.pointer())
-    state.targets[state.held] = eye + ray * ((state.targets[state.held] - eye):dot(facing) / ray:dot(facing))
+    local place = eye + ray * ((state.targets[state.held] - eye):dot(facing) / ray:dot(facing))
+    state.targets[state.held] = place:flat() + { 0, math.max(place.y, 0.047 * height), 0 }
   end
 end
 
@@ -133,11 +135,10 @@ end
 
 ---@param state table
 function scene.draw(state)
-  local hovered = state.held or pointed_at(state)
   for index, target in ipairs(state.targets) do
     local joint = state.pose:position(LIMBS[index].joint)
     local color = joint:distance(target) < 0.001 and "green" or "red"
-    draw.sphere(target, (index == hovered and 0.024 or 0.018) * height, { color = color, on_top = true })
+    draw.sphere(target, (index == state.hovered and 0.024 or 0.018) * height, { color = color, on_top = true })
     draw.line(joint, target, { color = "red", on_top = true })
   end
   local lines = {}

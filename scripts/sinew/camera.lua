@@ -61,7 +61,7 @@ end
 ---@return number
 local function subject_height()
   local subject = camera._subject()
-  return subject and subject.model.skeleton.height or 1.8
+  return subject and subject.model.size or 1.8
 end
 
 ---@param subject sinew.Character

@@ -24,6 +24,8 @@ local character = {}
 ---@field pose sinew.Pose relative to position and yaw; post steps change it
 ---@field color? sinew.Color draws the whole model in one colour
 ---@field visible? boolean
+---@field skinning? sinew.Skinning
+---@field cpu_skinning? boolean
 ---@field package _machine sinew.Machine
 ---@field [string] any
 local Character = {}
@@ -155,6 +157,41 @@ function Character:joint_position(joint)
   return self:to_world(self._pose:position(joint))
 end
 
+---@class sinew.Prop
+---@field joint integer
+---@field position sinew.Vec3 in the joint's space
+---@field rotation sinew.Quat
+---@field scale number
+
+local PROP_FIELDS = { position = "vec3|table|nil", rotation = "quat|nil", scale = "number|nil" }
+
+---Fixes a prop to a joint. The fields of the result can be changed.
+---@param look string|sinew.Model|fun(position: sinew.Vec3, rotation: sinew.Quat) a model, or a function that draws
+---@param joint sinew.Joint
+---@param options? { position?: sinew.Vec3, rotation?: sinew.Quat, scale?: number }
+---@return sinew.Prop
+function Character:attach(look, joint, options)
+  options = check.fields(options or {}, PROP_FIELDS, "attach")
+  local prop = {
+    look = type(check.is(look, "string|model|function", "attach")) == "string" and model.load(look) or look,
+    joint = self.model.skeleton:index(joint),
+    position = core.vec3(options.position or { 0, 0, 0 }),
+    rotation = options.rotation or core.quat(),
+    scale = options.scale or 1,
+  }
+  table.insert(self._props, prop)
+  return prop
+end
+
+---@param prop sinew.Prop
+function Character:detach(prop)
+  for index = #self._props, 1, -1 do
+    if self._props[index] == prop then
+      table.remove(self._props, index)
+    end
+  end
+end
+
 ---Takes the character out of the world.
 function Character:remove()
   world.remove(self)
@@ -166,6 +203,7 @@ for _, names in ipairs { getters, Character } do
   end
 end
 
+local SKINNING = { linear = true, rigid = true, dual_quaternion = true, spherical = true, centers = true }
 local FIELDS = {
   model = "string|model|skeleton|nil",
   controller = "controller|nil",
@@ -173,6 +211,8 @@ local FIELDS = {
   yaw = "number|nil",
   vars = "table|nil",
   color = "table|string|nil",
+  skinning = "string|nil",
+  cpu_skinning = "boolean|nil",
 }
 
 ---@class sinew.CharacterOptions
@@ -182,6 +222,8 @@ local FIELDS = {
 ---@field yaw? number
 ---@field vars? table<string, any> in place of the controller's defaults
 ---@field color? sinew.Color
+---@field skinning? sinew.Skinning
+---@field cpu_skinning? boolean
 
 ---Adds a character to the world.
 ---@param options? sinew.CharacterOptions
@@ -194,7 +236,11 @@ function character.new(options)
     body = type(body) == "string" and model.load(body) or model.new { skeleton = body }
   end
   local animator = core.animator(body.skeleton)
-  local self = { _model = body, _pose = animator:pose(), _turn_rate = 0, color = options.color }
+  local self = { _model = body, _pose = animator:pose(), _turn_rate = 0, _props = {} }
+  self.color, self.skinning, self.cpu_skinning = options.color, options.skinning, options.cpu_skinning
+  if options.skinning and not SKINNING[options.skinning] then
+    check.fail("%s", check.unknown("skinning method", options.skinning, check.sorted_keys(SKINNING)))
+  end
   self._machine = { animator = animator, time = 0 }
   for name, value in pairs(options.vars or {}) do
     self[name] = value

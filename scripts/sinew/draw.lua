@@ -23,10 +23,16 @@ local host = package.preload["sinew.host"] and require "sinew.host"
 ---@field size? number the height of a line of text, in points; a character is half as wide
 ---@field align? "left"|"center"|"right"
 ---@field background? sinew.Color a panel behind text
+---@field skinning? sinew.Skinning of a model
+---@field cpu_skinning? boolean
+---@field weights? sinew.Joint paints a model with its weights on this joint
 
 local STYLE_FIELDS = {
   color = "table|string|nil",
   on_top = "boolean|nil",
+  skinning = "string|nil",
+  cpu_skinning = "boolean|nil",
+  weights = "string|number|nil",
   width = "number|nil",
   rotation = "quat|nil",
   size = "number|nil",
@@ -91,9 +97,9 @@ end
 ---@param pose sinew.Pose
 ---@param style? sinew.Style|sinew.Color
 function draw.model(model, pose, style)
-  local _, r, g, b, a, on_top = read_style(style, OWN_COLORS)
+  local options, r, g, b, a, on_top = read_style(style, OWN_COLORS)
   for _, mesh in ipairs(check.is(model, "model", "draw.model").meshes) do
-    host.mesh(r, g, b, a, on_top, mesh, pose)
+    host.mesh(r, g, b, a, on_top, mesh, pose, options.skinning, options.cpu_skinning, options.weights)
   end
 end
 
@@ -192,6 +198,28 @@ local between = 1
 function draw._pose_of(character)
   character._drawn_pose = character._machine.animator:world_pose(between, character._drawn_pose)
   return character._drawn_pose
+end
+
+---@param character sinew.Character
+function draw._character(character)
+  local pose = draw._pose_of(character)
+  draw.model(
+    character.model,
+    pose,
+    { color = character.color, skinning = character.skinning, cpu_skinning = character.cpu_skinning }
+  )
+  for _, prop in ipairs(character._props) do
+    local place, rotation = pose:to_world(prop.joint, prop.position), pose:rotation(prop.joint) * prop.rotation
+    if type(prop.look) == "function" then
+      prop.look(place, rotation)
+    else
+      draw.model(
+        prop.look,
+        prop.look.skeleton:rest_pose():place(place, rotation, prop.scale),
+        { color = character.color }
+      )
+    end
+  end
 end
 
 ---@param moment number how far the picture is from the step before to this one

@@ -27,6 +27,7 @@ local sinew = {
   keyframes = core.keyframes,
   bake = core.bake,
   sculpt = core.sculpt,
+  joint_map = core.joint_map,
 
   blend = core.blend,
   mix = core.mix,

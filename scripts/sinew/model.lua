@@ -5,6 +5,8 @@ local paths = require "sinew.paths"
 
 local model = {}
 
+local IMPORT_SECONDS = 60
+
 ---What the loader took a file to mean.
 ---@class sinew.Source
 ---@field path string
@@ -12,26 +14,99 @@ local model = {}
 ---@field unit number metres in one of the file's units
 ---@field unit_name? string
 ---@field up string the file's up axis
+---@field unit_guessed? boolean
+---@field up_guessed? boolean
 ---@field warnings string[]
 
 ---@class sinew.Model
 ---@field skeleton sinew.Skeleton
 ---@field meshes sinew.Mesh[] a generated body if the file has none
 ---@field clips table<integer|string, sinew.Clip> by index and by name; an unknown name is an error
+---@field height number metres, standing
+---@field size number metres that a camera should frame: the height, or more for a long, low model
 ---@field source? sinew.Source nil for a model that a script made
 local Model = {}
 local Model_meta = { __name = "model" }
+
+---A big head or a hat is no part of the skeleton's own height.
+---@param self sinew.Model
+local function measure(self)
+  local low, high = self:bounds()
+  local box = high - low
+  self.height = self.skeleton.humanoid and high.y or box.y
+  self.size = math.max(self.height, self.skeleton.humanoid and 0 or 0.6 * math.max(box.x, box.z), 1e-3)
+end
 
 ---@param self sinew.Model
 ---@param key any
 ---@return any
 function Model_meta.__index(self, key)
-  if key ~= "meshes" then
+  if key == "height" or key == "size" then
+    measure(self)
+    return self[key]
+  elseif key ~= "meshes" then
     return Model[key]
   end
   -- Sculpted on first use, so that a run with no picture never pays for it.
   self.meshes = require("sinew.body").sculpt(self.skeleton, rawget(self, "_colors"))
   return self.meshes
+end
+
+---The box around the model. A generated body is not made for this, but reckoned from the skeleton.
+---@param pose? sinew.Pose the T-pose by default
+---@return sinew.Vec3 low, sinew.Vec3 high
+function Model:bounds(pose)
+  pose = pose or self.skeleton:t_pose()
+  local low, high = { math.huge, math.huge, math.huge }, { -math.huge, -math.huge, -math.huge }
+  local function include(...)
+    for _, point in ipairs { ... } do
+      for axis, value in ipairs { point:unpack() } do
+        low[axis], high[axis] = math.min(low[axis], value), math.max(high[axis], value)
+      end
+    end
+  end
+  for _, mesh in ipairs(self._own_meshes and self.meshes or {}) do
+    include(mesh:bounds(pose))
+  end
+  for joint = 1, self._own_meshes and 0 or self.skeleton.joint_count do
+    if not self.skeleton.humanoid or self.skeleton:descends(joint, "hips") then
+      include(pose:position(joint), pose:to_world(joint, self.skeleton:tip(joint)))
+    end
+  end
+  if not self._own_meshes and self.skeleton.humanoid then
+    include(pose:facing() + { 0, self.skeleton.height, 0 })
+  end
+  return core.vec3(low), core.vec3(high)
+end
+
+---The same body with other clips.
+---@param clips sinew.Clip[]
+---@return sinew.Model
+function Model:with_clips(clips)
+  local other = model.new { skeleton = self.skeleton, meshes = rawget(self, "meshes"), clips = clips }
+  other.source, other._colors, other._own_meshes = self.source, self._colors, self._own_meshes
+  return other
+end
+
+---The same model without some of its meshes, such as the weapons that it does not hold.
+---@param names string[]
+---@return sinew.Model
+function Model:without(names)
+  local dropped, known, kept = {}, {}, {}
+  for _, name in ipairs(check.is(names, "table", "without")) do
+    dropped[name] = true
+  end
+  for _, mesh in ipairs(self.meshes) do
+    known[mesh.name], kept[#kept + 1] = true, not dropped[mesh.name] and mesh or nil
+  end
+  for _, name in ipairs(names) do
+    if not known[name] then
+      check.fail("%s", check.unknown("mesh", name, check.sorted_keys(known)))
+    end
+  end
+  local other = self:with_clips(self.clips)
+  other.meshes, other._own_meshes = kept, kept[1] and self._own_meshes
+  return other
 end
 
 ---@param name string
@@ -61,6 +136,7 @@ end
 function model.new(parts)
   check.fields(parts, { skeleton = "skeleton", meshes = "table|nil", clips = "table|nil" }, "model")
   local self = setmetatable({ skeleton = parts.skeleton, meshes = parts.meshes, clips = {} }, Model_meta)
+  self._own_meshes = parts.meshes and parts.meshes[1] ~= nil
   for index, clip in ipairs(parts.clips or {}) do
     self.clips[index] = check.is(clip, "clip", "model: clips")
   end
@@ -93,8 +169,54 @@ local function read_bvh(path, options)
   return loaded
 end
 
+---@param format string
+---@param read fun(path: string, options: table): table?, any
+---@return function
+local function parts_reader(format, read)
+  return function(path, options)
+    local parts, source = read(path, options)
+    if not parts then
+      return nil, source
+    end
+    parts.meshes = parts.meshes[1] and parts.meshes
+    local loaded = model.new(parts)
+    source.path, source.format = path, format
+    loaded.source = source
+    return loaded
+  end
+end
+
+---@param path string
+---@param options table
+---@return table?, any
+local function import(path, options)
+  return core.import(path, paths.importer(), tonumber(os.getenv "SINEW_IMPORT_SECONDS") or IMPORT_SECONDS, options)
+end
+
 local readers = { bvh = read_bvh }
-local writers = { bvh = core.write_bvh, csv = core.write_trace }
+for _, format in ipairs { "gltf", "glb", "vrm" } do
+  readers[format] = parts_reader(format, core.read_gltf)
+end
+for _, format in ipairs { "fbx", "dae", "obj", "ply" } do
+  readers[format] = parts_reader(format, import)
+end
+
+---@type table<string, fun(path: string, whole: sinew.Model): true?, string?>
+local writers = {
+  bvh = function(path, whole)
+    return core.write_bvh(path, whole.clips[1])
+  end,
+  csv = function(path, whole)
+    return core.write_trace(path, whole.clips[1])
+  end,
+  glb = function(path, whole)
+    local clips = {}
+    for index, clip in ipairs(whole.clips) do
+      clips[index] = clip:retarget(whole.skeleton)
+    end
+    return core.write_glb(path, whole.skeleton, whole.meshes, clips)
+  end,
+}
 
 ---@param path string
 ---@param handlers table<string, function>
@@ -174,9 +296,7 @@ function model.try_load(name, options)
   if not clip then
     return nil, ("%s: %s"):format(file, unknown_clip(whole, clip_name))
   end
-  local part = model.new { skeleton = whole.skeleton, meshes = rawget(whole, "meshes"), clips = { clip } }
-  part.source, part._colors = whole.source, whole._colors
-  return part
+  return whole:with_clips { clip }
 end
 
 ---Loads `FILE`, `FILE#CLIP` or `mannequin`. A relative path is looked for beside the calling script first.
@@ -190,13 +310,19 @@ function model.load(name, options)
   return result or check.fail("%s", problem)
 end
 
----Writes a clip as BVH or as a trace, by the path's extension.
+---Writes a .glb of a model or a clip, or a .bvh or a trace .csv of a clip or of a model's first.
 ---@param path string
----@param clip sinew.Clip
-function model.save(path, clip)
+---@param subject sinew.Clip|sinew.Model
+function model.save(path, subject)
   check.is(path, "string", "save: path")
-  check.is(clip, "clip", "save: clip")
-  local problem = model.cannot_save(path) or select(2, writers[paths.extension(path)](path, clip))
+  if check.type(check.is(subject, "clip|model", "save")) == "clip" then
+    subject = model.new { skeleton = subject.skeleton, clips = { subject } }
+  end
+  local problem = model.cannot_save(path)
+  if not problem and not subject.clips[1] and paths.extension(path) ~= "glb" then
+    problem = path .. ": there is no clip to write"
+  end
+  problem = problem or select(2, writers[paths.extension(path)](path, subject))
   if problem then
     check.fail("%s", problem)
   end

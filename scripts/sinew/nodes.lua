@@ -63,7 +63,9 @@ function nodes.read(parameter, character)
   elseif kind == "function" then
     value = parameter(character)
   end
-  if type(value) ~= "number" or value - value ~= 0 then
+  if type(value) == "boolean" then
+    return value and 1 or 0
+  elseif type(value) ~= "number" or value - value ~= 0 then
     local what = kind == "string" and ("the variable '%s'"):format(parameter)
       or "the result of its rate or blend parameter"
     local names = value == nil and kind == "string" and check.sorted_keys(character)

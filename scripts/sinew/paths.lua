@@ -53,6 +53,19 @@ function paths.resolve(path)
   return beside and core.file_stamp(beside) and beside or path
 end
 
+---The program that reads FBX and the like. It lies beside the sinew program, and above the Lua module.
+---@return string
+function paths.importer()
+  local folder = core.real_path(core.binary_path()) or "."
+  for _ = 1, 3 do
+    folder = paths.folder(folder)
+    if core.file_stamp(folder .. "/sinew-import") then
+      break
+    end
+  end
+  return os.getenv "SINEW_IMPORTER" or folder .. "/sinew-import"
+end
+
 -- The scripts under assets/ load as sinew.assets.NAME, a name that no user's module has.
 table.insert(package.searchers, function(name)
   local asset = name:match "^sinew%.assets%.(.+)$"

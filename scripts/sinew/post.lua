@@ -63,6 +63,7 @@ local LOOK_FIELDS = {
   halflife = "number|nil",
   weight = "number|string|function|nil",
 }
+local POINT_FIELDS = { x = "number|nil", y = "number|nil", z = "number|nil" }
 local GIVE_UP = 0.7 -- radians past the widest yaw at which a target is lost
 
 ---@param skeleton sinew.Skeleton
@@ -101,7 +102,11 @@ end
 ---@return sinew.PostStep
 function post.look_at(target, options)
   check.is(target, "string|function|vec3|table|character", "look_at")
+  target = check.type(target) == "table" and vec3(check.fields(target, POINT_FIELDS, "look_at: a point")) or target
   options = check.fields(options or {}, LOOK_FIELDS, "look_at")
+  if math.max(options.max_yaw or 0, options.max_pitch or 0) > math.pi then
+    check.fail "look_at: max_yaw and max_pitch are in radians, not degrees"
+  end
   local max_yaw, max_pitch, halflife = options.max_yaw or 1.3, options.max_pitch or 0.8, options.halflife or 0.12
   local prepared, memory_key = setmetatable({}, { __mode = "k" }), "_look " .. (options.joint or "head")
 
@@ -115,6 +120,10 @@ function post.look_at(target, options)
     -- Yaw, pitch and weight, which share a spring.
     local gaze = rawget(character, memory_key)
     if not subject and not gaze then
+      local meant = dt == 0 and kind == "string" and check.misspelt(target, check.sorted_keys(character))
+      if meant then
+        check.fail("look_at: unknown variable '%s'; did you mean '%s'?", target, meant)
+      end
       return
     end
     local pose, point = character.pose, point_of(subject)

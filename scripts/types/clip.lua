@@ -67,7 +67,23 @@ function Clip:in_place() end
 ---@return sinew.Clip
 function Clip:on_ground() end
 
----The clip on another skeleton. Characters do this themselves for the clips that they play.
+---By joint of the new skeleton, the joint that drives it, or false for none.
+---@alias sinew.JointMap table<sinew.Joint, sinew.Joint|false>
+
+---The clip on another skeleton, cleaned up. Characters do this themselves for the clips that they play.
+---@param skeleton sinew.Skeleton
+---@param options? { map?: sinew.JointMap, ik_rig?: boolean, cleanup?: boolean }
+---@return sinew.Clip
+function Clip:retarget(skeleton, options) end
+
+---The map that retargeting would use.
+---@param from sinew.Skeleton
+---@param to sinew.Skeleton
+---@param options? { map?: sinew.JointMap }
+---@return table<string, string>
+function core.joint_map(from, to, options) end
+
+---As `retarget` with no clean-up: rotations and scaled travel alone.
 ---@param skeleton sinew.Skeleton
 ---@return sinew.Clip
 function Clip:bind(skeleton) end

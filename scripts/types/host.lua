@@ -104,7 +104,10 @@ function host.box(r, g, b, a, on_top, center, size, rotation) end
 ---@param on_top boolean?
 ---@param mesh sinew.Mesh
 ---@param pose sinew.Pose
-function host.mesh(r, g, b, a, on_top, mesh, pose) end
+---@param skinning? sinew.Skinning
+---@param on_cpu? boolean
+---@param painted_joint? sinew.Joint
+function host.mesh(r, g, b, a, on_top, mesh, pose, skinning, on_cpu, painted_joint) end
 
 ---@param r number
 ---@param g number

@@ -117,6 +117,28 @@ function core.write_bvh(path, clip) end
 ---@return true?, string?
 function core.write_trace(path, clip) end
 
+---@param path string
+---@param options? table
+---@return table? parts, sinew.Source|string
+function core.read_gltf(path, options) end
+
+---@param path string
+---@param importer string
+---@param seconds number
+---@param options? table
+---@return table? parts, sinew.Source|string
+function core.import(path, importer, seconds, options) end
+
+---@return string
+function core.binary_path() end
+
+---@param path string
+---@param skeleton sinew.Skeleton
+---@param meshes sinew.Mesh[]
+---@param clips sinew.Clip[]
+---@return true?, string?
+function core.write_glb(path, skeleton, meshes, clips) end
+
 ---@class sinew.Trace
 local Trace = {}
 

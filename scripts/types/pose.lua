@@ -10,6 +10,7 @@ local core = {}
 ---@class sinew.Skeleton
 ---@field joints string[] the names, parents first; a new list each time
 ---@field joint_count integer
+---@field morphs string[] the names of its meshes' morph targets
 ---@field height number metres, standing
 ---@field humanoid? table<string, string> from role to joint name; nil if no pair of legs was found
 ---@field root integer the joint that carries the body: the hips, or else the first
@@ -144,11 +145,21 @@ function Pose:copy() end
 ---@return sinew.Pose
 function Pose:set(other) end
 
----Turns the whole pose about the origin, then moves it.
+---Scales and turns the whole pose about the origin, then moves it.
 ---@param offset sinew.Vec3
----@param yaw? number
+---@param turn? number|sinew.Quat a yaw, or any rotation
+---@param scale? number
 ---@return sinew.Pose
-function Pose:place(offset, yaw) end
+function Pose:place(offset, turn, scale) end
+
+---@param morph string|integer
+---@return number
+function Pose:morph(morph) end
+
+---@param morph string|integer
+---@param weight number
+---@return sinew.Pose
+function Pose:set_morph(morph, weight) end
 
 ---The weighted mean of poses. Weights are normalised joint by joint.
 ---@param inputs { [1]: sinew.Pose, [2]: number?, mask?: sinew.Mask }[]
@@ -182,16 +193,28 @@ function core.difference(pose, reference, out) end
 function core.add(base, difference, weight, mask, out) end
 
 ---@class sinew.Mesh
+---@field name string
 ---@field skeleton sinew.Skeleton
 ---@field vertex_count integer
 ---@field triangle_count integer
 local Mesh = {}
 
----Where skinning puts a vertex.
----@param vertex integer
+---@alias sinew.Skinning "linear"|"rigid"|"dual_quaternion"|"spherical"|"centers"
+
+---Morphs and skins every vertex, on the CPU.
 ---@param pose sinew.Pose
----@return sinew.Vec3
-function Mesh:position(vertex, pose) end
+---@param method? sinew.Skinning
+---@return sinew.Vec3[] positions, sinew.Vec3[] normals
+function Mesh:skin(pose, method) end
+
+---@param pose sinew.Pose
+---@param method? sinew.Skinning
+---@return sinew.Vec3 low, sinew.Vec3 high
+function Mesh:bounds(pose, method) end
+
+---@param vertex integer
+---@return table<string, number> # by joint name
+function Mesh:weights(vertex) end
 
 ---@param triangle integer
 ---@return integer a, integer b, integer c # vertices, counter-clockwise from outside

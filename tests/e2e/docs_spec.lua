@@ -42,7 +42,7 @@ end
 function runners.c(folder, code)
   support.write(folder .. "/sample.c", code)
   local flags = "-std=c11 -Wall -Wextra -Werror" .. (sanitized and " -fsanitize=address,undefined" or "")
-  shell(folder, ("gcc %s -Iengine/include sample.c build/libsinew.a -lm && ./a.out"):format(flags))
+  shell(folder, ("gcc %s -Iengine/include sample.c build/libsinew.a -ljansson -lm && ./a.out"):format(flags))
 end
 
 function runners.text(folder, code)

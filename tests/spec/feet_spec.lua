@@ -82,6 +82,31 @@ describe("foot_lock", function()
     end
   end)
 
+  it("does not kick when a standing character is shoved or turned", function()
+    for _, change in ipairs { { position = { 0.3, 0, 0 } }, { yaw = math.pi / 2 } } do
+      local hero = spawn(clips.idle, sinew.foot_lock())
+      sinew.step(1)
+      hero[next(change)] = select(2, next(change))
+      for _, pose in ipairs(record(hero, 2.5)) do
+        below(0.2, math.max(pose:position("LeftFoot").y, pose:position("RightFoot").y))
+      end
+      near(clips.idle:sample(3.5):position "RightFoot", hero.pose:position "RightFoot", 0.1)
+    end
+  end)
+
+  it("stands level with one foot over a ledge", function()
+    local hero = spawn(
+      clips.idle,
+      sinew.foot_lock {
+        ground = function(point)
+          return point.x > 0.02 and 0 or -2
+        end,
+      }
+    )
+    sinew.step(1)
+    below(0.01, support.pose_gap(clips.idle:in_place():sample(1), hero.pose))
+  end)
+
   it("starts afresh after a teleport", function()
     local hero = spawn(clips.idle, sinew.foot_lock())
     sinew.step(0.5)

@@ -326,6 +326,14 @@ describe("humanoid limits", function()
     end
   end)
 
+  it("let every solver bring a hand to the forehead, moving the arm alone by default", function()
+    for _, solver in ipairs(ITERATIVE) do
+      local pose = mannequin.clips.idle:sample(0)
+      assert.is_true(reach(pose, solver, nil, "LeftHand", { 0.1, 1.7, 0.1 }, { limits = "humanoid" }).reached, solver)
+      near(mannequin.clips.idle:sample(0):position "Head", pose:position "Head", 1e-6)
+    end
+  end)
+
   it("treat left and right alike", function()
     math.randomseed(7)
     for _ = 1, 40 do

@@ -14,10 +14,8 @@ describe("the mannequin", function()
   it("is 1.8 m tall and stands on the ground", function()
     local pose, low, high = mannequin.skeleton:rest_pose(), math.huge, 0
     for _, mesh in ipairs(mannequin.meshes) do
-      for vertex = 1, mesh.vertex_count do
-        local y = mesh:position(vertex, pose).y
-        low, high = math.min(low, y), math.max(high, y)
-      end
+      local least, most = mesh:bounds(pose)
+      low, high = math.min(low, least.y), math.max(high, most.y)
     end
     near(0, low, 0.003)
     near(1.8, high, 0.01)
@@ -55,9 +53,10 @@ describe("sculpting", function()
   it("gives a closed surface with a sphere's volume", function()
     local pose = sinew.skeleton({ { name = "only" } }):rest_pose()
     local mesh, volume = sinew.sculpt(pose, { cell = 0.02, { joint = 1, from = { 3, 2, 1 }, radius = 0.3 } }), 0
+    local points = mesh:skin(pose)
     for triangle = 1, mesh.triangle_count do
       local a, b, c = mesh:triangle(triangle)
-      volume = volume + mesh:position(a, pose):dot(mesh:position(b, pose):cross(mesh:position(c, pose))) / 6
+      volume = volume + points[a]:dot(points[b]:cross(points[c])) / 6
     end
     near(4 / 3 * math.pi * 0.3 ^ 3, volume, 0.002)
     assert.equal(2 * mesh.vertex_count - 4, mesh.triangle_count)

@@ -3,8 +3,16 @@ local core = require "sinew.core"
 local sinew = require "sinew"
 
 -- These touch files or the clock, and take only strings and numbers.
-local LEFT_OUT =
-  { write_bvh = true, write_trace = true, open_trace = true, write_file = true, check_writable = true, sleep = true }
+local LEFT_OUT = {
+  write_bvh = true,
+  write_glb = true,
+  import = true,
+  write_trace = true,
+  open_trace = true,
+  write_file = true,
+  check_writable = true,
+  sleep = true,
+}
 
 local function sample_values()
   local mannequin, point = sinew.load "mannequin", sinew.skeleton { { name = "a" } }
@@ -107,7 +115,7 @@ describe("random arguments", function()
         succeeded = succeeded + (ok and 1 or 0)
       end
     end
-    for _, module in ipairs { core, core.quat } do
+    for _, module in ipairs { core, core.quat, core.ik } do
       for _, name in ipairs(sorted_keys(module)) do
         if type(module[name]) == "function" and not LEFT_OUT[name] then
           try(module[name])

@@ -5,7 +5,7 @@
 
 #include "sinew/clip.h"
 
-/* A clip made ready to play on one skeleton: bound, without a leading T-pose, with its root motion and
+/* A clip made ready to play on one skeleton: retargeted, without a leading T-pose, with its root motion and
  * its gait taken out. Shared by counting. */
 typedef struct sn_motion sn_motion;
 

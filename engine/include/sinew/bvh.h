@@ -26,6 +26,7 @@ typedef struct sn_load_report {
   double unit;           /* metres in one of the file's units */
   const char *unit_name; /* "cm" and so on; NULL for a unit with no name */
   sn_axis up;
+  bool unit_guessed, up_guessed; /* rather than stated by the file or the caller */
   int warning_count;
   char warnings[SN_MAX_WARNINGS][256];
 } sn_load_report;

@@ -4,11 +4,16 @@
 
 #include "sinew/clip.h"
 
-typedef enum sn_channel { SN_POSITION, SN_ROTATION, SN_SCALE } sn_channel;
-typedef enum sn_interpolation { SN_STEP, SN_LINEAR, SN_BEZIER } sn_interpolation;
+typedef enum sn_channel { SN_POSITION, SN_ROTATION, SN_SCALE, SN_MORPH } sn_channel;
+typedef enum sn_interpolation {
+  SN_STEP,
+  SN_LINEAR,
+  SN_BEZIER, /* on the sphere, for a rotation */
+  SN_CUBIC,  /* a Bezier curve in each component, as glTF has it; its control values must be given */
+} sn_interpolation;
 
 typedef union sn_key_value {
-  vec3s vector;     /* position or scale, in the parent's space */
+  vec3s vector;     /* position or scale, in the parent's space; a morph's weight in x */
   versors rotation; /* in the parent's space */
 } sn_key_value;
 
@@ -23,7 +28,7 @@ typedef struct sn_key {
 } sn_key;
 
 typedef struct sn_track {
-  int joint;
+  int joint; /* for SN_MORPH, the morph */
   sn_channel channel;
   const sn_key *keys;
   int key_count;

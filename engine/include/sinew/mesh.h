@@ -15,8 +15,27 @@ int sn_mesh_vertex_count(const sn_mesh *mesh);
 int sn_mesh_triangle_count(const sn_mesh *mesh);
 /* Three vertex indices a triangle, counter-clockwise from outside. */
 const uint32_t *sn_mesh_indices(const sn_mesh *mesh);
-/* Where linear blend skinning puts a vertex, in the pose's world. */
-vec3s sn_mesh_skin_vertex(const sn_mesh *mesh, int vertex, const sn_pose *pose);
+const char *sn_mesh_name(const sn_mesh *mesh);
+
+enum { SN_MAX_WEIGHTS = 8 };
+
+/* Writes a vertex's joints and their weights, heaviest first, and returns their count. */
+int sn_mesh_weights(const sn_mesh *mesh, int vertex, int joints[SN_MAX_WEIGHTS],
+                    float weights[SN_MAX_WEIGHTS]);
+
+/* docs/characters.md compares them. */
+typedef enum sn_skinning {
+  SN_SKIN_LINEAR,
+  SN_SKIN_RIGID,
+  SN_SKIN_DUAL_QUATERNION,
+  SN_SKIN_SPHERICAL,
+  SN_SKIN_CENTERS
+} sn_skinning;
+
+/* Morphs and skins every vertex into the pose's world, on the CPU. `normals` may be NULL. The first use of
+ * SN_SKIN_CENTERS on a mesh works out its centres of rotation. */
+bool sn_mesh_skin(sn_mesh *mesh, const sn_pose *pose, sn_skinning method, vec3s *positions, vec3s *normals,
+                  sn_error *error);
 
 /* A cone with rounded ends, in the world of the pose that it is sculpted in. */
 typedef struct sn_shape {

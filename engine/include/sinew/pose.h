@@ -21,6 +21,9 @@ void sn_pose_copy(sn_pose *to, const sn_pose *from);
 sn_transform sn_pose_local(const sn_pose *pose, int joint);
 void sn_pose_set_local(sn_pose *pose, int joint, sn_transform local);
 
+float sn_pose_morph(const sn_pose *pose, int morph);
+void sn_pose_set_morph(sn_pose *pose, int morph, float weight);
+
 /* Forward kinematics for one joint. SN_NO_JOINT gives the identity. */
 sn_transform sn_pose_world(const sn_pose *pose, int joint);
 /* Forward kinematics for every joint, into arrays of the joint count. */

@@ -5,7 +5,7 @@
 #include "sinew/error.h"
 #include "sinew/transform.h"
 
-enum { SN_MAX_JOINTS = 4096, SN_MAX_NAME_BYTES = 255, SN_NO_JOINT = -1 };
+enum { SN_MAX_JOINTS = 4096, SN_MAX_MORPHS = 1024, SN_MAX_NAME_BYTES = 255, SN_NO_JOINT = -1 };
 
 typedef struct sn_joint {
   const char *name;  /* UTF-8; not empty, and unique in the skeleton */
@@ -32,10 +32,25 @@ typedef enum sn_role {
 
 enum { SN_LEFT, SN_RIGHT };
 
+/* A weight that poses carry for the morph targets of meshes. */
+typedef struct sn_morph {
+  const char *name; /* unique among the morphs */
+  float rest;
+} sn_morph;
+
+typedef struct sn_skeleton_parts {
+  const sn_joint *joints;
+  int joint_count;
+  const sn_morph *morphs;
+  int morph_count;
+  const int *roles; /* SN_ROLE_COUNT joints, or NULL to find them */
+} sn_skeleton_parts;
+
 typedef struct sn_skeleton sn_skeleton;
 
 /* Copies the joints, and finds the humanoid in them from names or, failing that, from their shape. */
 sn_skeleton *sn_skeleton_create(const sn_joint *joints, int count, sn_error *error);
+sn_skeleton *sn_skeleton_create_from(const sn_skeleton_parts *parts, sn_error *error);
 sn_skeleton *sn_skeleton_retain(sn_skeleton *skeleton);
 void sn_skeleton_release(sn_skeleton *skeleton);
 
@@ -45,6 +60,11 @@ const sn_joint *sn_skeleton_joint(const sn_skeleton *skeleton, int joint);
 int sn_skeleton_find(const sn_skeleton *skeleton, const char *name);
 /* True if `joint` is `ancestor` or lies below it. */
 bool sn_skeleton_descends(const sn_skeleton *skeleton, int joint, int ancestor);
+
+int sn_skeleton_morph_count(const sn_skeleton *skeleton);
+const sn_morph *sn_skeleton_morph(const sn_skeleton *skeleton, int morph);
+/* The morph of that name, or -1. */
+int sn_skeleton_find_morph(const sn_skeleton *skeleton, const char *name);
 
 /* A humanoid has hips and two legs down to the feet. Its other roles may be missing. */
 bool sn_skeleton_is_humanoid(const sn_skeleton *skeleton);

@@ -31,6 +31,8 @@ vec3s sn_transform_point(sn_transform transform, vec3s point);
 vec3s sn_transform_point_inverse(sn_transform transform, vec3s point);
 
 sn_affine sn_affine_from_transform(sn_transform transform);
+/* The nearest transform: any shear is lost, and a reflection becomes a negative scale in X. */
+sn_transform sn_affine_to_transform(const sn_affine *matrix);
 sn_affine sn_affine_multiply(const sn_affine *a, const sn_affine *b);
 sn_affine sn_affine_inverse(const sn_affine *matrix);
 vec3s sn_affine_point(const sn_affine *matrix, vec3s point);

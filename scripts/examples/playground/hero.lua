@@ -5,7 +5,7 @@ local sinew = require "sinew"
 local input, clips = sinew.input, setup.clips
 
 local WALK_SPEED = clips.walk.speed
-local RUN_SPEED = math.min(clips.run.speed, 4.2)
+local RUN_SPEED = math.min(clips.run.speed, 3.3 * WALK_SPEED)
 
 ---@param hero sinew.Character
 local function moving(hero)
@@ -45,7 +45,8 @@ return sinew.controller {
     idle = {
       play = clips.idle,
       { to = "jump", when = jumps, blend = 0.3 },
-      { to = "move", when = moving, blend = 0.3 },
+      -- At this point of a stride the feet pass each other, which is nearest to standing.
+      { to = "move", when = moving, blend = 0.4, phase = 0.35 },
     },
     move = {
       play = sinew.blend1d("speed", setup.gaits),

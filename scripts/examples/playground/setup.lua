@@ -30,7 +30,7 @@ end
 
 local model = sinew.load(options.model or options.walk or options.idle or options.run or "mannequin")
 for name, clip in pairs(clips) do
-  clips[name] = clip:bind(model.skeleton)
+  clips[name] = clip:retarget(model.skeleton)
 end
 
 return {

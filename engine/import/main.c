@@ -1,0 +1,131 @@
+/* sinew-import FILE UNIT UP writes the file as a .glb to its standard output. sn_import runs it. */
+#include "core/fail.h"
+#include "import/import.h"
+#include "io/gltf.h"
+
+#include <assimp/cimport.h>
+#include <assimp/postprocess.h>
+#include <signal.h>
+#include <string.h>
+#include <sys/prctl.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+#define MOST_BYTES (4ull << 30)
+
+static void limit_this_process(void) {
+#ifndef __SANITIZE_ADDRESS__ /* which reserves terabytes */
+  setrlimit(RLIMIT_AS, &(struct rlimit){MOST_BYTES, MOST_BYTES});
+#endif
+  setrlimit(RLIMIT_CORE, &(struct rlimit){0, 0});
+  prctl(PR_SET_PDEATHSIG, SIGKILL);
+}
+
+static double metadata(const struct aiScene *source, const char *key, double fallback) {
+  const struct aiMetadata *data = source->mMetaData;
+  for (unsigned n = 0; data && n < data->mNumProperties; n++) {
+    const struct aiMetadataEntry *entry = &data->mValues[n];
+    if (strcmp(data->mKeys[n].data, key) != 0) continue;
+    if (entry->mType == AI_INT32) return *(const int32_t *)entry->mData;
+    if (entry->mType == AI_FLOAT) return *(const float *)entry->mData;
+    if (entry->mType == AI_DOUBLE) return *(const double *)entry->mData;
+  }
+  return fallback;
+}
+
+static bool has_extension(const char *path, const char *extension) {
+  return strrchr(path, '.') && strcasecmp(strrchr(path, '.'), extension) == 0;
+}
+
+/* Assimp puts a Collada file's unit and up axis into the root's matrix. They are taken out again, to be
+ * reported and perhaps overridden. */
+static void take_root_conversion(importer *i) {
+  sn_transform *root = &i->scene.nodes[0].local;
+  sn_axis up = SN_AXIS_Y;
+  for (sn_axis axis = SN_AXIS_X; axis <= SN_AXIS_Z; axis++)
+    if (q_rotate(root->rotation, sn_axis_vector(axis)).y > 0.9f) up = axis;
+  sn_report_set(&i->report, root->scale.x > 0 ? root->scale.x : 1, up);
+  *root = sn_transform_relative(
+      (sn_transform){sn_axis_to_y(up), v3_zero(), glms_vec3_broadcast((float)i->report.unit)}, *root);
+}
+
+/* OBJ and PLY state neither, so the mesh is taken for a body that stands along its longer of Y and Z. */
+static void guess_conversion(importer *i) {
+  vec3s low = glms_vec3_broadcast(INFINITY), high = v3_negate(low);
+  for (size_t n = 0; n < i->scene.mesh_count; n++) {
+    for (int v = 0; v < i->scene.meshes[n]->vertex_count; v++) {
+      low = glms_vec3_minv(low, i->scene.meshes[n]->vertices[v].position);
+      high = glms_vec3_maxv(high, i->scene.meshes[n]->vertices[v].position);
+    }
+  }
+  vec3s size = v3_sub(high, low);
+  bool z_up = size.z > 2.5f * size.y && size.z > 0.8f * size.x;
+  double unit = sn_unit_of_body(z_up ? size.z : size.y);
+  sn_report_set(&i->report, unit > 0 ? unit : sn_unit_by_size(glms_vec3_max(size)),
+                z_up ? SN_AXIS_Z : SN_AXIS_Y);
+  i->report.unit_guessed = i->report.up_guessed = true;
+}
+
+static void choose_conversion(importer *i, const sn_load_options *options) {
+  if (has_extension(i->path, ".fbx")) {
+    int axis = clampi((int)metadata(i->source, "UpAxis", 1), 0, 2) +
+               (metadata(i->source, "UpAxisSign", 1) < 0 ? 3 : 0);
+    double centimetres = metadata(i->source, "UnitScaleFactor", 1);
+    sn_report_set(&i->report, centimetres > 0 ? centimetres / 100 : 0.01, (sn_axis)(SN_AXIS_X + axis));
+  } else if (has_extension(i->path, ".dae")) {
+    take_root_conversion(i);
+  } else {
+    guess_conversion(i);
+  }
+  sn_report_set(&i->report, options->unit > 0 ? options->unit : i->report.unit,
+                options->up ? options->up : i->report.up);
+  i->report.unit_guessed &= !(options->unit > 0);
+  i->report.up_guessed &= !options->up;
+}
+
+static const struct aiScene *read_source(const char *path) {
+  struct aiPropertyStore *settings = aiCreatePropertyStore();
+  aiSetImportPropertyInteger(settings, AI_CONFIG_IMPORT_NO_SKELETON_MESHES, 1);
+  aiSetImportPropertyInteger(settings, AI_CONFIG_IMPORT_COLLADA_USE_COLLADA_NAMES, 1);
+  const struct aiScene *source = aiImportFileExWithProperties(path, aiProcess_Triangulate, NULL, settings);
+  bool is_rigid = true;
+  for (unsigned n = 0; source && n < source->mNumMeshes; n++) is_rigid &= source->mMeshes[n]->mNumBones == 0;
+  /* Joining vertices loses weights in a skin. */
+  return source && is_rigid && source->mNumMeshes
+             ? aiApplyPostProcessing(source, aiProcess_JoinIdenticalVertices)
+             : source;
+}
+
+static bool convert(importer *i, const sn_load_options *options, sn_bytes *glb) {
+  i->source = read_source(i->path);
+  if (!i->source || !i->source->mRootNode)
+    return SN_FAIL(&i->error, "Assimp cannot read it: %s", aiGetErrorString());
+  if (!import_nodes(i) || !import_meshes(i) || !import_clips(i)) return false;
+  if (!i->scene.mesh_count && i->scene.node_count < 2)
+    return SN_FAIL(&i->error, "there is no mesh or skeleton in it");
+  choose_conversion(i, options);
+  sn_model *model = sn_scene_to_model(&i->scene, &i->report, &i->error);
+  return model && sn_glb_encode(model, &i->report, glb, &i->error);
+}
+
+/* It frees nothing and skips the exit handlers, since the process ends here. */
+int main(int argc, char **argv) {
+  if (argc != 4) {
+    fputs("sinew-import is run by sinew. To convert a file, use: sinew convert FILE OUT.glb\n", stderr);
+    return 2;
+  }
+  limit_this_process();
+  importer i = {.path = argv[1]};
+  sn_bytes glb;
+  bool converted =
+      convert(&i,
+              &(sn_load_options){strtod(argv[2], NULL),
+                                 (sn_axis)clampi((int)strtol(argv[3], NULL, 10), 0, SN_AXIS_NEGATIVE_Z)},
+              &glb);
+  if (converted)
+    fwrite(glb.data, 1, glb.size, stdout);
+  else
+    fputs(i.error.message, stdout);
+  fflush(stdout);
+  _exit(converted ? 0 : 1);
+}

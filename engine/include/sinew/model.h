@@ -1,0 +1,34 @@
+/* Models: a skeleton with its meshes and clips, and glTF 2.0 files. docs/formats.md gives the rules. */
+#ifndef SINEW_MODEL_H
+#define SINEW_MODEL_H
+
+#include "sinew/bvh.h"
+#include "sinew/mesh.h"
+
+typedef struct sn_named_clip {
+  char name[SN_MAX_NAME_BYTES + 1];
+  sn_clip *clip;
+} sn_named_clip;
+
+/* The meshes and clips are of the skeleton. */
+typedef struct sn_model {
+  sn_skeleton *skeleton;
+  sn_mesh **meshes;
+  sn_named_clip *clips;
+  int mesh_count, clip_count;
+} sn_model;
+
+/* For a model that a reader returned. Retain whatever is to outlive it. */
+void sn_model_destroy(sn_model *model);
+
+/* Reads .gltf, .glb or .vrm. `options` and `report` may be NULL. */
+sn_model *sn_gltf_read(const char *path, const sn_load_options *options, sn_load_report *report,
+                       sn_error *error);
+bool sn_glb_write(const char *path, const sn_model *model, sn_error *error);
+
+/* Reads FBX, Collada, OBJ or PLY by running `importer`, the sinew-import program, and stops that after
+ * `seconds`. Whatever goes wrong in it comes back as an error. */
+sn_model *sn_import(const char *path, const char *importer, double seconds, const sn_load_options *options,
+                    sn_load_report *report, sn_error *error);
+
+#endif

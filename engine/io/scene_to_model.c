@@ -1,0 +1,243 @@
+#include "anim/t_pose.h"
+#include "core/fail.h"
+#include "io/scene.h"
+#include "skin/skinning.h"
+
+#include <stdio.h>
+#include <string.h>
+
+/* What becomes of a node. */
+typedef struct fate {
+  sn_transform frame; /* from the node's own space in the file to the space of `joint` */
+  int joint;          /* the one that the node becomes, or is folded into; SN_NO_JOINT for the world */
+  int depth, first_child, next_sibling;
+  bool animated, needed, bears_mesh, kept;
+} fate;
+
+typedef struct builder {
+  sn_scene *scene;
+  fate *fates; /* one before the first stands for the world */
+  int *order;  /* the nodes, depth first */
+  int joint_count;
+  sn_error *error;
+} builder;
+
+static bool is_even(vec3s scale) {
+  return scale.x > 1e-9f && fabsf(scale.y / scale.x - 1) < 1e-5f && fabsf(scale.z / scale.x - 1) < 1e-5f;
+}
+
+/* A node on a circle of parents is never reached from the top. */
+static bool order_nodes(builder *b) {
+  int count = (int)b->scene->node_count, ordered = 0;
+  for (int n = -1; n < count; n++) b->fates[n].first_child = -1;
+  for (int n = count - 1; n >= 0; n--) {
+    fate *parent = &b->fates[b->scene->nodes[n].parent];
+    b->fates[n].next_sibling = parent->first_child;
+    parent->first_child = n;
+  }
+  for (int n = b->fates[-1].first_child; n >= 0;) {
+    b->order[ordered++] = n;
+    b->fates[n].depth = b->fates[b->scene->nodes[n].parent].depth + 1;
+    if (b->fates[n].depth > SN_MAX_DEPTH)
+      return SN_FAIL(b->error, "nodes nest deeper than the limit of %d", SN_MAX_DEPTH);
+    int next = b->fates[n].first_child;
+    for (; next < 0 && n >= 0; n = b->scene->nodes[n].parent) next = b->fates[n].next_sibling;
+    n = next;
+  }
+  for (int n = 0; n < count; n++)
+    if (b->fates[n].depth == 0)
+      return SN_FAIL(b->error, "node %d is its own ancestor, or hangs from one that is", n);
+  return true;
+}
+
+/* With no skin every node is a joint. Otherwise a node is one only if it cannot be folded exactly. */
+static void choose_joints(builder *b) {
+  const sn_scene *scene = b->scene;
+  bool has_skin = false;
+  for (size_t n = 0; n < scene->node_count; n++) has_skin |= scene->nodes[n].is_joint;
+  for (const sn_scene_clip *clip = scene->clips; clip < scene->clips + scene->clip_count; clip++)
+    for (const sn_track *track = clip->tracks; track < clip->tracks + clip->track_count; track++)
+      if (track->channel != SN_MORPH) b->fates[track->joint].animated = true;
+  for (size_t n = 0; n < scene->mesh_count; n++)
+    for (int bone = 0; bone < scene->meshes[n]->bone_count; bone++)
+      b->fates[scene->meshes[n]->bones[bone].joint].bears_mesh = true;
+  for (int index = (int)scene->node_count - 1; index >= 0; index--) {
+    const sn_scene_node *node = &scene->nodes[b->order[index]];
+    fate *own = &b->fates[b->order[index]];
+    own->needed |= own->bears_mesh || node->is_joint || !has_skin;
+    b->fates[node->parent].needed |= own->needed;
+    own->kept =
+        node->is_joint || !has_skin || (own->needed && (own->animated || !is_even(node->local.scale)));
+  }
+}
+
+static bool is_taken(const char *name, const char *first, size_t stride, const int *places, int count) {
+  for (int n = 0; n < count; n++)
+    if (strcmp(name, first + stride * (size_t)(places ? places[n] : n)) == 0) return true;
+  return false;
+}
+
+/* Names an entry that has none, and makes it unlike the `count` before it. */
+static bool make_unique(char *name, const char *kind, int number, const char *first, size_t stride,
+                        const int *places, int count) {
+  if (!*name) snprintf(name, SN_MAX_NAME_BYTES + 1, "%s%d", kind, number);
+  size_t length = strlen(name);
+  bool repeated = is_taken(name, first, stride, places, count);
+  for (int suffix = 2; is_taken(name, first, stride, places, count);
+       suffix = suffix < 9 || suffix > count ? suffix + 1 : count + 1)
+    snprintf(name + length, SN_MAX_NAME_BYTES + 1 - length, "_%d", suffix);
+  return repeated;
+}
+
+/* The joints of skins choose first. */
+static void name_joints(builder *b, sn_load_report *report) {
+  sn_scene_node *nodes = b->scene->nodes;
+  int named[SN_MAX_JOINTS], count = 0, renamed = 0;
+  for (int is_joint = 1; is_joint >= 0; is_joint--) {
+    for (int n = 0; n < (int)b->scene->node_count; n++) {
+      if (!b->fates[n].kept || nodes[n].is_joint != is_joint) continue;
+      renamed += make_unique(nodes[n].name, "node", n, nodes->name, sizeof *nodes, named, count) && is_joint;
+      named[count++] = n;
+    }
+  }
+  if (renamed) sn_report_warn(report, "%d joints had the name of another, and were given a suffix", renamed);
+}
+
+static bool lay_out_joints(builder *b, sn_joint *joints) {
+  for (size_t index = 0; index < b->scene->node_count; index++) {
+    const sn_scene_node *node = &b->scene->nodes[b->order[index]];
+    fate *own = &b->fates[b->order[index]];
+    const fate *parent = &b->fates[node->parent];
+    own->frame = sn_transform_compose(parent->frame, node->local);
+    own->joint = parent->joint;
+    own->kept |= own->bears_mesh && parent->joint == SN_NO_JOINT;
+    if (!own->kept) continue;
+    if (b->joint_count == SN_MAX_JOINTS)
+      return SN_FAIL(b->error, "more joints than the limit of %d", SN_MAX_JOINTS);
+    sn_transform rest = own->frame;
+    float even = is_even(rest.scale) ? rest.scale.x : parent->frame.scale.x;
+    rest.scale = is_even(rest.scale) ? v3(1, 1, 1) : node->local.scale;
+    joints[b->joint_count] = (sn_joint){node->name, parent->joint, rest, v3_scale(node->tip, even)};
+    own->frame = (sn_transform){q_identity(), v3_zero(), glms_vec3_broadcast(even)};
+    own->joint = b->joint_count++;
+  }
+  return true;
+}
+
+static sn_skeleton *build_skeleton(builder *b, sn_load_report *report) {
+  sn_scene *scene = b->scene;
+  sn_joint *joints = sn_allocate(scene->node_count, sizeof *joints, b->error);
+  sn_morph *morphs = sn_allocate(scene->morph_count, sizeof *morphs, b->error);
+  sn_skeleton *skeleton = NULL;
+  if (joints && morphs && lay_out_joints(b, joints)) {
+    name_joints(b, report);
+    for (int n = 0; n < (int)scene->morph_count; n++) {
+      make_unique(scene->morphs[n].name, "morph", n, scene->morphs->name, sizeof *scene->morphs, NULL, n);
+      morphs[n] = (sn_morph){scene->morphs[n].name, scene->morphs[n].rest};
+    }
+    int roles[SN_ROLE_COUNT];
+    for (int role = 0; role < SN_ROLE_COUNT; role++)
+      roles[role] = scene->has_roles ? b->fates[scene->roles[role]].joint : SN_NO_JOINT;
+    skeleton =
+        sn_skeleton_create_from(&(sn_skeleton_parts){joints, b->joint_count, morphs, (int)scene->morph_count,
+                                                     scene->has_roles ? roles : NULL},
+                                b->error);
+  }
+  free(joints);
+  free(morphs);
+  return skeleton;
+}
+
+static void convert_value(sn_key_value *value, sn_channel channel, const fate *own, const fate *parent) {
+  if (channel == SN_POSITION)
+    value->vector = sn_transform_point(parent->frame, value->vector);
+  else if (channel == SN_ROTATION)
+    value->rotation = q_mul(parent->frame.rotation, value->rotation);
+  else
+    value->vector = v3_scale(value->vector, parent->frame.scale.x / own->frame.scale.x);
+}
+
+/* The tracks of nodes that are gone still count toward the clip's length. */
+static sn_clip *build_clip(builder *b, sn_scene_clip *source, sn_skeleton *skeleton) {
+  sn_keyframes keyframes = {.tracks = source->tracks};
+  for (sn_track *track = source->tracks; track < source->tracks + source->track_count; track++) {
+    keyframes.duration = fmax(keyframes.duration, track->keys[track->key_count - 1].time);
+    sn_track converted = *track;
+    if (track->channel != SN_MORPH) {
+      const fate *own = &b->fates[track->joint], *parent = &b->fates[b->scene->nodes[track->joint].parent];
+      if (!own->kept) continue;
+      converted.joint = own->joint;
+      for (sn_key *key = (sn_key *)track->keys; key < track->keys + track->key_count; key++) {
+        convert_value(&key->value, track->channel, own, parent);
+        convert_value(&key->before, track->channel, own, parent);
+        convert_value(&key->after, track->channel, own, parent);
+      }
+    }
+    *track = source->tracks[keyframes.track_count];
+    source->tracks[keyframes.track_count++] = converted;
+  }
+  double frame_bytes = (double)skeleton->block_count * sizeof(sn_block);
+  sn_clip *clip = sn_scene_spend(b->scene, (60 * keyframes.duration + 2) * frame_bytes, b->error)
+                      ? sn_clip_from_keyframes(skeleton, &keyframes, b->error)
+                      : NULL;
+  if (!clip && b->error) sn_set_error(b->error, "clip '%s': %s", source->name, b->error->message);
+  return clip;
+}
+
+static bool build_clips(builder *b, sn_model *model) {
+  sn_scene *scene = b->scene;
+  for (int n = 0; n < (int)scene->clip_count; n++)
+    make_unique(scene->clips[n].name, "clip", n + 1, scene->clips->name, sizeof *scene->clips, NULL, n);
+  for (size_t n = 0; n < scene->clip_count; n++, model->clip_count++) {
+    memcpy(model->clips[n].name, scene->clips[n].name, sizeof model->clips[n].name);
+    model->clips[n].clip = build_clip(b, &scene->clips[n], model->skeleton);
+    if (!model->clips[n].clip) return false;
+  }
+  /* A file of motion alone is often saved in mid-stride, so its rest pose is no guide. */
+  if (!model->clip_count || !sn_skeleton_is_humanoid(model->skeleton) ||
+      (scene->mesh_count && sn_rest_is_body_shaped(model->skeleton)))
+    return true;
+  sn_t_pose_from_clip(model->clips[0].clip);
+  for (int n = 0; n < model->clip_count; n++) {
+    model->clips[n].clip = sn_clip_finish(model->clips[n].clip, b->error);
+    if (!model->clips[n].clip) return false;
+  }
+  return true;
+}
+
+static bool fill_model(builder *b, sn_model *model, sn_load_report *report) {
+  sn_scene *scene = b->scene;
+  if (!order_nodes(b)) return false;
+  choose_joints(b);
+  model->skeleton = build_skeleton(b, report);
+  model->clips = model->skeleton ? sn_allocate(scene->clip_count, sizeof *model->clips, b->error) : NULL;
+  model->meshes = model->clips ? sn_allocate(scene->mesh_count, sizeof(void *), b->error) : NULL;
+  if (!model->meshes || !build_clips(b, model)) return false;
+  for (size_t n = 0; n < scene->mesh_count; n++) {
+    sn_mesh *mesh = model->meshes[model->mesh_count++] = sn_mesh_retain(scene->meshes[n]);
+    mesh->skeleton = sn_skeleton_retain(model->skeleton);
+    for (sn_bone *bone = mesh->bones; bone < mesh->bones + mesh->bone_count; bone++) {
+      sn_affine frame = sn_affine_from_transform(b->fates[bone->joint].frame);
+      *bone = (sn_bone){b->fates[bone->joint].joint, sn_affine_multiply(&frame, &bone->inverse_bind)};
+    }
+  }
+  return sn_measure_bulk(model->skeleton, model->meshes, model->mesh_count, b->error);
+}
+
+sn_model *sn_scene_to_model(sn_scene *scene, sn_load_report *report, sn_error *error) {
+  if (scene->node_count == 0) return SN_FAIL_NULL(error, "there are no nodes in it");
+  fate *fates = sn_allocate(scene->node_count + 1, sizeof *fates, error);
+  builder b = {scene, fates ? fates + 1 : NULL, sn_allocate(scene->node_count, sizeof(int), error), 0, error};
+  sn_model *model = fates && b.order ? sn_allocate(1, sizeof *model, error) : NULL;
+  if (model)
+    fates[0] =
+        (fate){.frame = {sn_axis_to_y(report->up), v3_zero(), glms_vec3_broadcast((float)report->unit)},
+               .joint = SN_NO_JOINT};
+  if (model && !fill_model(&b, model, report)) {
+    sn_model_destroy(model);
+    model = NULL;
+  }
+  free(fates);
+  free(b.order);
+  return model;
+}

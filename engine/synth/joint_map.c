@@ -1,0 +1,139 @@
+/* Which joint of one skeleton drives which of another. */
+#include "anim/joint_name.h"
+#include "core/fail.h"
+#include "synth/retarget.h"
+
+#include <string.h>
+
+enum { FINGER_JOINTS = 3 };
+
+typedef struct matching {
+  const sn_skeleton *from, *to;
+  int *map;
+} matching;
+
+static const char *without_namespace(const char *name) {
+  const char *colon = strrchr(name, ':');
+  return colon ? colon + 1 : name;
+}
+
+static int match_names(const matching *m) {
+  int matched = 0;
+  for (int j = 0; j < m->to->joint_count; j++) {
+    const char *name = m->to->joints[j].name;
+    int source = sn_skeleton_find(m->from, name);
+    for (int other = 0; source == SN_NO_JOINT && other < m->from->joint_count; other++)
+      if (strcasecmp(without_namespace(m->from->joints[other].name), without_namespace(name)) == 0)
+        source = other;
+    m->map[j] = source;
+    matched += source != SN_NO_JOINT;
+  }
+  return matched;
+}
+
+/* Local rotations carry over only between rigs whose joints hang from the same parents, and whose limbs lie
+ * the same way in their joints' spaces. */
+static bool is_same_rig(const matching *m) {
+  const sn_skeleton *from = m->from, *to = m->to;
+  for (int role = 0; role < SN_ROLE_COUNT; role++) {
+    int joint = to->roles[role];
+    if (joint == SN_NO_JOINT || from->roles[role] == SN_NO_JOINT) continue;
+    if (m->map[joint] != from->roles[role]) return false;
+    for (int j = joint; j > to->roles[SN_HIPS]; j = sn_parent(to, j))
+      if (m->map[j] == SN_NO_JOINT || m->map[sn_parent(to, j)] != sn_parent(from, m->map[j])) return false;
+    float widest = (role >= SN_LOWER_LEG && role < SN_TOE) || role >= SN_LOWER_ARM ? 10 : 45;
+    if (role != SN_HIPS && v3_angle(to->joints[joint].rest.position,
+                                    from->joints[from->roles[role]].rest.position) > widest * SN_DEGREES)
+      return false;
+  }
+  return true;
+}
+
+/* Joints strictly between two roles pair up by their share of the way. */
+static void match_between(const matching *m, int low_role, int high_role) {
+  const sn_skeleton *from = m->from, *to = m->to;
+  if (from->roles[low_role] == SN_NO_JOINT || to->roles[low_role] == SN_NO_JOINT ||
+      from->roles[high_role] == SN_NO_JOINT || to->roles[high_role] == SN_NO_JOINT)
+    return;
+  int counts[2] = {0, 0};
+  for (int j = sn_parent(from, from->roles[high_role]); j > from->roles[low_role]; j = sn_parent(from, j))
+    counts[0]++;
+  for (int j = sn_parent(to, to->roles[high_role]); j > to->roles[low_role]; j = sn_parent(to, j))
+    counts[1]++;
+  int joint = to->roles[high_role];
+  for (int n = 0; n < counts[1] && counts[0]; n++) {
+    int source = sn_parent(from, from->roles[high_role]);
+    for (int up = n * counts[0] / counts[1]; up > 0; up--) source = sn_parent(from, source);
+    joint = sn_parent(to, joint);
+    if (m->map[joint] == SN_NO_JOINT) m->map[joint] = source;
+  }
+}
+
+static int list_finger(const sn_skeleton *skeleton, const sn_joint_name *names, int hand, const char *words,
+                       int joints[FINGER_JOINTS]) {
+  int count = 0;
+  for (int j = hand + 1; hand != SN_NO_JOINT && j < skeleton->joint_count && count < FINGER_JOINTS; j++)
+    if (!names[j].helper && sn_joint_name_has(&names[j], words) &&
+        !sn_joint_name_has(&names[j], "inhand palm metacarpal") && sn_skeleton_descends(skeleton, j, hand))
+      joints[count++] = j;
+  return count;
+}
+
+/* A finger of one joint is only a stand-in, and is seldom captured. */
+static bool match_fingers(const matching *m, sn_error *error) {
+  static const char *const fingers[] = {"thumb", "index", "mid", "ring", "pinky little"};
+  sn_joint_name *from_names = sn_joint_names_parse(m->from, error),
+                *to_names = sn_joint_names_parse(m->to, error);
+  bool parsed = from_names && to_names;
+  for (int n = 0; parsed && n < 10; n++) {
+    int sources[FINGER_JOINTS], joints[FINGER_JOINTS];
+    int available =
+        list_finger(m->from, from_names, m->from->roles[SN_HAND + n % 2], fingers[n / 2], sources);
+    int wanted = list_finger(m->to, to_names, m->to->roles[SN_HAND + n % 2], fingers[n / 2], joints);
+    for (int k = 0; available > 1 && k < available && k < wanted; k++) m->map[joints[k]] = sources[k];
+  }
+  free(from_names);
+  free(to_names);
+  return parsed;
+}
+
+static bool match_roles(const matching *m, sn_error *error) {
+  for (int j = 0; j < m->to->joint_count; j++) m->map[j] = SN_NO_JOINT;
+  for (int role = 0; role < SN_ROLE_COUNT; role++)
+    if (m->to->roles[role] != SN_NO_JOINT) m->map[m->to->roles[role]] = m->from->roles[role];
+  match_between(m, SN_HIPS, SN_CHEST);
+  match_between(m, SN_NECK, SN_HEAD);
+  for (int side = 0; side < 2; side++) match_between(m, SN_CHEST, SN_UPPER_ARM + side);
+  return match_fingers(m, error);
+}
+
+bool sn_match_joints(const sn_skeleton *from, const sn_skeleton *to, const int *given, int *map,
+                     bool *same_rig, sn_error *error) {
+  matching m = {from, to, map};
+  bool humanoids = sn_skeleton_is_humanoid(from) && sn_skeleton_is_humanoid(to);
+  int matched = match_names(&m),
+      fewer = from->joint_count < to->joint_count ? from->joint_count : to->joint_count;
+  *same_rig = humanoids ? is_same_rig(&m) : 2 * matched >= fewer;
+  if (humanoids && !*same_rig && !match_roles(&m, error)) return false;
+  bool has_map = humanoids || *same_rig, is_automatic = has_map;
+  for (int j = 0; j < to->joint_count; j++) {
+    /* A few names in common between unlike rigs are chance. */
+    if (!is_automatic) map[j] = SN_NO_JOINT;
+    if (!given || given[j] == SN_AUTOMATIC || given[j] == map[j]) continue;
+    if (given[j] < SN_NO_JOINT || given[j] >= from->joint_count)
+      return SN_FAIL(error, "the map gives '%s' no joint of the clip's skeleton", to->joints[j].name);
+    map[j] = given[j];
+    has_map |= given[j] != SN_NO_JOINT;
+    *same_rig &= given[j] == SN_NO_JOINT;
+  }
+  return has_map ||
+         SN_FAIL(error,
+                 "%s skeleton is no humanoid, and the two have %s in common, so retargeting needs a map of "
+                 "joints",
+                 sn_skeleton_is_humanoid(from) ? "the new" : "the clip's", matched ? "few names" : "no name");
+}
+
+bool sn_joint_map(const sn_skeleton *from, const sn_skeleton *to, const int *given, int *map,
+                  sn_error *error) {
+  return sn_match_joints(from, to, given, map, &(bool){false}, error);
+}

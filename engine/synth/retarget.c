@@ -1,0 +1,134 @@
+#include "synth/retarget.h"
+
+#include "anim/humanoid.h"
+#include "core/fail.h"
+#include "sinew/feet.h"
+#include "synth/contacts.h"
+
+typedef struct transfer {
+  const sn_skeleton *from, *to;
+  int *map;
+  bool same_rig, humanoids;
+  int carrier; /* the joint that takes the travel */
+  float scale; /* of travel */
+  sn_transform *world;
+} transfer;
+
+static void copy_by_name(const transfer *t, const sn_pose *pose, sn_pose *out) {
+  for (int j = 0; j < t->to->joint_count; j++) {
+    int source = t->map[j];
+    if (source == SN_NO_JOINT) continue;
+    sn_transform local = sn_pose_local(pose, source);
+    local.position = v3_step(t->to->joints[j].rest.position,
+                             v3_sub(local.position, t->from->joints[source].rest.position), t->scale);
+    sn_pose_set_local(out, j, local);
+  }
+  sn_pose_set_world_rotation(out, t->carrier, t->world[t->map[t->carrier]].rotation);
+}
+
+/* Each joint turns away from its own T-pose as its source does from the source's. */
+static void copy_through_t_poses(const transfer *t, sn_pose *out) {
+  sn_pose_set_t_pose(out);
+  for (int j = 0; j < t->to->joint_count; j++) {
+    int source = t->map[j];
+    if (source == SN_NO_JOINT) continue;
+    versors turn = q_mul(t->world[source].rotation, q_inverse(t->from->t_world[source].rotation));
+    sn_pose_set_world_rotation(out, j, q_mul(turn, t->to->t_world[j].rotation));
+  }
+}
+
+static bool has_same_legs(const transfer *t) { return t->same_rig && fabsf(t->scale - 1) < 1e-4f; }
+
+/* Humanoids are placed by the point between their hip joints, since rigs put the hips' own joint anywhere. */
+static vec3s pelvis_of(const sn_pose *pose) {
+  return v3_lerp(sn_role_position(pose, SN_UPPER_LEG), sn_role_position(pose, SN_UPPER_LEG + SN_RIGHT), 0.5f);
+}
+
+/* Two loads of one rig learn slightly different floors, which must not lift a clip. */
+static void place_body(const transfer *t, const sn_pose *pose, sn_pose *out) {
+  int source = t->map[t->carrier];
+  vec3s position = t->world[source].position;
+  if (t->humanoids && !has_same_legs(t)) {
+    position = v3_add(sn_world_position(out, t->carrier),
+                      v3_sub(v3_scale(pelvis_of(pose), t->scale), pelvis_of(out)));
+    position.y += t->to->t_world[t->to->roles[SN_UPPER_LEG]].position.y -
+                  t->scale * t->from->t_world[t->from->roles[SN_UPPER_LEG]].position.y;
+  } else if (!t->same_rig) {
+    position = v3_step(t->to->t_world[t->carrier].position,
+                       v3_sub(position, t->from->t_world[source].position), t->scale);
+  }
+  sn_pose_set_world_position(out, t->carrier, position);
+}
+
+static void transfer_frame(const transfer *t, const sn_pose *pose, sn_pose *out) {
+  sn_pose_world_all(pose, t->world);
+  if (t->same_rig)
+    copy_by_name(t, pose, out);
+  else
+    copy_through_t_poses(t, out);
+  place_body(t, pose, out);
+}
+
+static void copy_morphs(const sn_clip *clip, sn_clip *out) {
+  for (int morph = 0; morph < out->skeleton->morph_count; morph++) {
+    int source = sn_skeleton_find_morph(clip->skeleton, out->skeleton->morphs[morph].name);
+    for (int n = 0; source >= 0 && n < out->frame_count; n++) {
+      sn_pose from = sn_clip_frame(clip, n), to = sn_clip_frame(out, n);
+      sn_pose_set_morph(&to, morph, sn_pose_morph(&from, source));
+    }
+  }
+}
+
+static bool choose_carrier(transfer *t, sn_error *error) {
+  t->carrier = sn_skeleton_root(t->to);
+  for (int j = 0; t->map[t->carrier] == SN_NO_JOINT && j < t->to->joint_count; j++) t->carrier = j;
+  t->scale = t->humanoids  ? sn_leg_length(t->to) / sn_leg_length(t->from)
+             : t->same_rig ? 1
+                           : t->to->height / t->from->height;
+  return t->map[t->carrier] != SN_NO_JOINT || SN_FAIL(error, "the map leaves no joint to drive");
+}
+
+static sn_clip *transfer_clip(const sn_clip *clip, sn_skeleton *skeleton, const transfer *t,
+                              const sn_retarget *options, sn_error *error) {
+  bool adjusts = t->humanoids && !has_same_legs(t), cleans = adjusts && options->cleanup;
+  float floor = 0;
+  if (cleans && !sn_clip_floor(clip, &floor, error)) return NULL;
+  /* Feet that are always well off the floor belong to a body that hangs or lies. */
+  if (floor > 0.12f * t->from->height) floor = 0;
+  sn_clip *out = sn_clip_allocate(skeleton, clip->frame_count, clip->frame_time, error);
+  for (int n = 0; out && n < out->frame_count; n++) {
+    sn_pose from = sn_clip_frame(clip, n), to = sn_clip_frame(out, n);
+    transfer_frame(t, &from, &to);
+    if (adjusts && options->ik_rig) sn_follow_ends(&from, &to);
+    if (cleans) sn_match_foot_heights(&from, floor, &to);
+    if (cleans) sn_keep_hands_out(&from, &to);
+  }
+  if (out) copy_morphs(clip, out);
+  out = sn_clip_finish(out, error);
+  if (!out || !cleans) return out;
+  sn_feet_settings settings = sn_feet_defaults();
+  settings.tidy_steps = false;
+  sn_clip *planted = sn_clip_lock_feet(out, &settings, error);
+  sn_clip_release(out);
+  return planted;
+}
+
+sn_clip *sn_clip_retarget(const sn_clip *clip, sn_skeleton *skeleton, const sn_retarget *options,
+                          sn_error *error) {
+  if (clip->skeleton == skeleton && !options->map) return sn_clip_retain((sn_clip *)clip);
+  transfer t = {.from = clip->skeleton,
+                .to = skeleton,
+                .humanoids = sn_skeleton_is_humanoid(clip->skeleton) && sn_skeleton_is_humanoid(skeleton)};
+  t.map = sn_allocate((size_t)skeleton->joint_count, sizeof *t.map, error);
+  t.world = sn_allocate((size_t)clip->skeleton->joint_count, sizeof *t.world, error);
+  bool matched = t.map && t.world && sn_match_joints(t.from, t.to, options->map, t.map, &t.same_rig, error) &&
+                 choose_carrier(&t, error);
+  sn_clip *out = matched ? transfer_clip(clip, skeleton, &t, options, error) : NULL;
+  free(t.map);
+  free(t.world);
+  return out;
+}
+
+sn_clip *sn_clip_bind(const sn_clip *clip, sn_skeleton *skeleton, sn_error *error) {
+  return sn_clip_retarget(clip, skeleton, &(sn_retarget){0}, error);
+}
