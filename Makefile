@@ -1,13 +1,14 @@
 # The front door. premake5.lua describes the build, and this fetches, generates and runs around it.
 
 CONFIG ?= release
+SECONDS_EACH ?= 60
 JOBS ?= $(shell nproc)
 BUILD := $(if $(filter sanitize,$(CONFIG)),build/sanitize,build)
 SOURCES := $(sort $(wildcard engine/*/*.c tests/*/*.c))
 PREMAKE = $(if $(shell command -v premake5),premake5,premake4 --file=premake5.lua)
 COMPILE = $(MAKE) --no-print-directory -j$(JOBS) -C build/make config=$(CONFIG)
 
-.PHONY: all run test bench lint format pictures clean generate
+.PHONY: all run test bench fuzz lint format pictures clean generate
 .NOTPARALLEL:
 
 all: generate
@@ -24,6 +25,10 @@ test: all
 bench: all
 	@tools/packages.sh test
 	@tests/bench/run.sh
+
+fuzz: all
+	@tools/packages.sh fuzz
+	@tests/fuzz/run.sh $(SECONDS_EACH)
 
 lint: all
 	@tools/packages.sh lint

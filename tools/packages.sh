@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Installs the Debian packages that a job lacks, and says which: packages.sh build|test|lint|kdl...
+# Installs the Debian packages that a job lacks, and says which: packages.sh build|test|lint|fuzz|kdl...
 set -euo pipefail
 
 declare -A packages=(
@@ -8,6 +8,7 @@ declare -A packages=(
     libegl1 libgl1 libgl1-mesa-dri fonts-dejavu-core lua-argparse lua-dkjson"
   [test]="lua5.4 lua-busted libcmocka-dev xvfb xauth xdotool python3-numpy python3-pil"
   [lint]="lua5.4 lua-check clang-format clang-tidy"
+  [fuzz]="clang libclang-rt-dev"
   [kdl]="g++ liborocos-kdl-dev libeigen3-dev"
 )
 

@@ -152,7 +152,7 @@ int bind_joint(lua_State *L, int index, const sn_skeleton *skeleton) {
 sn_pose *bind_pose_of(lua_State *L, int index, const char *what, const sn_skeleton *skeleton) {
   sn_pose *pose = bind_object(L, index, what, &bind_pose);
   if (sn_pose_skeleton(pose) != skeleton)
-    bind_raise(L, "the pose is of another skeleton; clip:bind(skeleton) puts a clip on this one");
+    bind_raise(L, "the pose is of another skeleton; clip:retarget(skeleton) puts a clip on this one");
   return pose;
 }
 

@@ -69,13 +69,6 @@ static int place(lua_State *L, vec3s offset, float yaw) {
 static int move(lua_State *L) { return place(L, bind_vector(L, 2, NULL), 0); }
 static int turn(lua_State *L) { return place(L, v3_zero(), bind_float(L, 2, NULL)); }
 
-static int bind(lua_State *L) {
-  sn_skeleton *skeleton = bind_check(L, 2, &bind_skeleton);
-  edit edit;
-  begin_edit(L, &edit);
-  return finish_edit(L, &edit, sn_clip_bind(self(L), skeleton, &edit.error));
-}
-
 /* A time, or { from, to }. */
 static sn_span span_field(lua_State *L, int table, const char *key, sn_span fallback) {
   if (!bind_field(L, table, key)) return fallback;
@@ -210,7 +203,7 @@ static const luaL_Reg methods[] = {{"sample", sample},
                                    {"turn", turn},
                                    {"in_place", in_place},
                                    {"on_ground", on_ground},
-                                   {"bind", bind},
+
                                    {"retarget", bind_clip_retarget},
                                    {"join", join},
                                    {"find_cycle", find_cycle},

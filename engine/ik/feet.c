@@ -193,13 +193,13 @@ static void follow_ground(foot *foot, sn_transform animated, const moment *now) 
   if (heel.y > ball.y - foot->sole.ball_height) heel = v3_sub(ball, ahead);
   float heel_height = plane_height(now, ankle, heel, &normals[0]);
   float ball_height = plane_height(now, ankle, foot->held ? v3_add(heel, ahead) : tip, &normals[1]);
-  float height = fmaxf(heel_height, ball_height), halflife = foot->held ? 0.027f : 0.035f;
+  float height = fmaxf(heel_height, ball_height), halflife = foot->held ? 0.027f : 0.033f;
   if (!foot->held && now->settings->ground && now->dt > 0) {
     vec3s velocity = v3_step(foot->shift_velocity,
                              v3_flat(v3_sub(animated.position, foot->animated.position)), 1 / now->dt);
     /* The spring trails a slope by this long, so it is led by as much. */
     height -= 1.2f * halflife * v3_dot(velocity, normals[1]) / normals[1].y;
-    height = fmaxf(height, plane_height(now, ankle, v3_step(v3_step(tip, ahead, 0.4f), velocity, LOOK_AHEAD), &normals[2]));
+    height = fmaxf(height, plane_height(now, ankle, v3_step(tip, velocity, LOOK_AHEAD), &normals[2]));
   }
   if (now->settings->ground)
     follow(&foot->ground, height, halflife, now);

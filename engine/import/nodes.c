@@ -96,7 +96,8 @@ static sn_transform keyed_whole_at(const chain *c, double ticks) {
             turn = sn_affine_from_transform((sn_transform){local.rotation, v3_zero(), v3(1, 1, 1)}),
             scale = sn_affine_from_transform((sn_transform){q_identity(), v3_zero(), local.scale});
   sn_affine product = times_pivots(move, c, "_RotationOffset _RotationPivot ");
-  product = times_pivots(sn_affine_multiply(&product, &turn), c, "_RotationPivotInverse _ScalingOffset _ScalingPivot ");
+  product = times_pivots(sn_affine_multiply(&product, &turn), c,
+                         "_RotationPivotInverse _ScalingOffset _ScalingPivot ");
   product = times_pivots(sn_affine_multiply(&product, &scale), c, "_ScalingPivotInverse ");
   return sn_affine_to_transform(&product);
 }

@@ -1,6 +1,7 @@
 #ifndef SINEW_SYNTH_CONTACTS_H
 #define SINEW_SYNTH_CONTACTS_H
 
+#include "sinew/feet.h"
 #include "synth/edit.h"
 
 /* As sn_clip_contacts. `ground` gets the velocity at which the ground runs under a clip that is in place. */
@@ -11,5 +12,9 @@ bool sn_clip_floor(const sn_clip *clip, float *height, sn_error *error);
 int sn_contact_joint(const sn_skeleton *skeleton, int point);
 /* Flips `bit` through each inner run of fewer than `shortest` frames in which it is `set`. */
 void sn_flags_flip_short_runs(uint8_t *flags, int count, unsigned bit, bool set, double shortest);
+
+/* As sn_clip_lock_feet, with the footfalls of another clip of as many frames. */
+sn_clip *sn_clip_lock_feet_as(const sn_clip *clip, const sn_clip *guide, const sn_feet_settings *settings,
+                              sn_error *error);
 
 #endif

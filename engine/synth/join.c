@@ -1,4 +1,5 @@
 #include "core/fail.h"
+#include "sinew/retarget.h"
 #include "synth/contacts.h"
 #include "synth/likeness.h"
 #include "synth/seam.h"
@@ -109,7 +110,7 @@ sn_clip *sn_clip_join(const sn_clip *first, const sn_clip *second, const sn_join
                       sn_error *error) {
   if (!sn_clip_check_span(first, join->leave, error) || !sn_clip_check_span(second, join->enter, error))
     return NULL;
-  sn_clip *bound = sn_clip_bind(second, first->skeleton, error), *out = NULL;
+  sn_clip *bound = sn_clip_retarget(second, first->skeleton, &(sn_retarget){0}, error), *out = NULL;
   int frames[2];
   if (bound && find_seam(first, bound, join, frames, error)) {
     sn_span times = {frames[0] * first->frame_time, frames[1] * bound->frame_time};

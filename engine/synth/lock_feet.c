@@ -1,6 +1,7 @@
 /* Planting feet through a whole clip. */
 #include "sinew/feet.h"
 
+#include "anim/humanoid.h"
 #include "core/fail.h"
 #include "synth/contacts.h"
 
@@ -35,15 +36,23 @@ static void plant_frames(const sn_clip *clip, const uint8_t *contacts, vec3s gro
   sn_pose_place(&last, (sn_transform){q_yaw(next_lap.yaw), next_lap.position, v3(1, 1, 1)});
 }
 
-sn_clip *sn_clip_lock_feet(const sn_clip *clip, const sn_feet_settings *settings, sn_error *error) {
+sn_clip *sn_clip_lock_feet_as(const sn_clip *clip, const sn_clip *guide, const sn_feet_settings *settings,
+                              sn_error *error) {
   sn_feet *feet = sn_feet_create(clip->skeleton, error);
   uint8_t *contacts = feet ? sn_allocate((size_t)clip->frame_count, 1, error) : NULL;
   vec3s ground_velocity;
-  sn_clip *out = contacts && sn_clip_find_contacts(clip, contacts, &ground_velocity, error)
+  sn_clip *out = contacts && sn_clip_find_contacts(guide, contacts, &ground_velocity, error)
                      ? sn_clip_copy_frames(clip, 0, clip->frame_count - 1, error)
                      : NULL;
-  if (out) plant_frames(clip, contacts, ground_velocity, settings, feet, out);
+  if (out)
+    plant_frames(clip, contacts,
+                 v3_scale(ground_velocity, sn_leg_length(clip->skeleton) / sn_leg_length(guide->skeleton)),
+                 settings, feet, out);
   free(contacts);
   sn_feet_destroy(feet);
   return sn_clip_finish(out, error);
+}
+
+sn_clip *sn_clip_lock_feet(const sn_clip *clip, const sn_feet_settings *settings, sn_error *error) {
+  return sn_clip_lock_feet_as(clip, clip, settings, error);
 }

@@ -108,7 +108,7 @@ static sn_clip *transfer_clip(const sn_clip *clip, sn_skeleton *skeleton, const 
   if (!out || !cleans) return out;
   sn_feet_settings settings = sn_feet_defaults();
   settings.tidy_steps = false;
-  sn_clip *planted = sn_clip_lock_feet(out, &settings, error);
+  sn_clip *planted = sn_clip_lock_feet_as(out, clip, &settings, error);
   sn_clip_release(out);
   return planted;
 }
@@ -127,8 +127,4 @@ sn_clip *sn_clip_retarget(const sn_clip *clip, sn_skeleton *skeleton, const sn_r
   free(t.map);
   free(t.world);
   return out;
-}
-
-sn_clip *sn_clip_bind(const sn_clip *clip, sn_skeleton *skeleton, sn_error *error) {
-  return sn_clip_retarget(clip, skeleton, &(sn_retarget){0}, error);
 }

@@ -4,7 +4,7 @@
 #include "ik/two_bone.h"
 #include "synth/retarget.h"
 
-#define HAND_RADIUS 0.025f /* in body heights */
+#define HAND_RADIUS 0.018f /* in body heights */
 
 static float limb_length(const sn_skeleton *skeleton, int upper_role) {
   const sn_transform *world = skeleton->t_world;

@@ -183,9 +183,8 @@ return function(options)
     sinew.camera.orbit(vec3(), { yaw = figures[2] and math.pi - 0.15 or math.pi + 0.9, pitch = 0.15 })
     pose_figures(state)
   end
-  return loop(
-    scene,
-    options,
-    { title = table.concat(options.files, ", "), upright = not figures[2] and figures[1].model.skeleton.humanoid ~= nil }
-  )
+  return loop(scene, options, {
+    title = table.concat(options.files, ", "),
+    upright = not figures[2] and figures[1].model.skeleton.humanoid ~= nil,
+  })
 end

@@ -24,7 +24,7 @@ end
 
 local model = sinew.load(options.model)
 local height = model.skeleton.height
-local standing = sinew.load("mannequin").clips.idle:bind(model.skeleton):in_place():sample(0)
+local standing = sinew.load("mannequin").clips.idle:retarget(model.skeleton):in_place():sample(0)
 
 for index, name in ipairs(SOLVERS) do
   input.bind(name, tostring(index))

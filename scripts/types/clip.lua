@@ -83,11 +83,6 @@ function Clip:retarget(skeleton, options) end
 ---@return table<string, string>
 function core.joint_map(from, to, options) end
 
----As `retarget` with no clean-up: rotations and scaled travel alone.
----@param skeleton sinew.Skeleton
----@return sinew.Clip
-function Clip:bind(skeleton) end
-
 ---@class sinew.JoinOptions
 ---@field leave? number|number[] a time or `{ from, to }` in this clip; its second half by default
 ---@field enter? number|number[] in the other clip; its first half by default

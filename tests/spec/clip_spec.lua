@@ -77,11 +77,11 @@ describe("binding", function()
       tracks = { a = { rotation = { { 0, quat() }, { 1, quat.from_axis_angle({ 1, 0, 0 }, math.pi / 2) } } } },
       rate = 7,
     }
-    near({ 0, 2, 2 }, clip:bind(fork("b", "a", 2)):sample(1):position "tip")
+    near({ 0, 2, 2 }, clip:retarget(fork("b", "a", 2)):sample(1):position "tip")
   end)
 
   it("says when no name matches", function()
-    fails("no name in common", clips.walk.bind, clips.walk, stick)
+    fails("no name in common", clips.walk.retarget, clips.walk, stick)
   end)
 
   it_with_corpus("scales travel to another performer's legs", function()
@@ -91,7 +91,7 @@ describe("binding", function()
       local rest = model.skeleton:rest_pose()
       return rest:local_position("LeftLeg"):length() + rest:local_position("LeftFoot"):length()
     end
-    local bound = walk.clips[1]:bind(other.skeleton)
+    local bound = walk.clips[1]:retarget(other.skeleton, { cleanup = false })
     near(walk.clips[1].speed * leg(other) / leg(walk), bound.speed, 1e-3)
     near(walk.clips[1]:sample(1):local_rotation "LeftLeg", bound:sample(1):local_rotation "LeftLeg")
   end)

@@ -68,7 +68,7 @@ describe("a skeleton", function()
     it("plays and mirrors another rig's clip, with " .. style, function()
       math.randomseed(2)
       local walk = mannequin.clips.walk
-      local bound = walk:bind(renamed(rename, true))
+      local bound = walk:retarget(renamed(rename, true), { cleanup = false })
       for role in pairs(mannequin.skeleton.humanoid) do
         near(walk:sample(0.3):position(role), bound:sample(0.3):position(role), 1e-3)
         near(walk:mirror():sample(0.3):position(role), bound:mirror():sample(0.3):position(role), 1e-3)

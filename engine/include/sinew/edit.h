@@ -18,8 +18,6 @@ sn_clip *sn_clip_place(const sn_clip *clip, vec3s offset, float yaw, sn_error *e
 sn_clip *sn_clip_in_place(const sn_clip *clip, sn_error *error);
 /* Raises or lowers a humanoid's clip so that its planted feet stand on y = 0. */
 sn_clip *sn_clip_on_ground(const sn_clip *clip, sn_error *error);
-/* sn_clip_retarget with no map and no clean-up: rotations and scaled travel alone. */
-sn_clip *sn_clip_bind(const sn_clip *clip, sn_skeleton *skeleton, sn_error *error);
 
 typedef struct sn_span {
   double from, to;

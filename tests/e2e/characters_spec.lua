@@ -1,0 +1,162 @@
+local json = require "dkjson"
+local program = require "support.program"
+local support = require "support.init"
+
+local it_with_corpus = support.with_corpus(it, pending)
+local characters = support.corpus .. "/characters/"
+
+local function same(...)
+  return tonumber(program.python(program.tools .. "/motioncheck.py", "same", ...):match "^%S+")
+end
+
+local function info(path)
+  return json.decode(program.succeed({ "info", path, "--json" }).output)
+end
+
+describe("the corpus's characters", function()
+  for _, clip in ipairs {
+    "AnimationLibrary_Godot_Standard.gltf#Walk_Loop",
+    "Knight.glb#Running_A",
+    "robot.glb#Robot_Walking",
+    "CesiumMan.glb",
+    "RiggedFigure.glb",
+    "RiggedSimple.glb",
+    "Fox.glb#Run",
+    "SimpleSkin.gltf",
+    "InterpolationTest.gltf#CubicSpline Translation",
+  } do
+    it_with_corpus("keep their joints through convert: " .. clip, function()
+      local file, name = clip:match "^([^#]*)#?(.*)"
+      for _, out in ipairs { "/a.csv", "/a.glb" } do
+        local path = support.folder() .. out
+        program.succeed { "convert", characters .. clip, path }
+        support.below(0.05, same(characters .. file, path, name ~= "" and name or nil), out)
+      end
+    end)
+  end
+
+  -- The heights are those that the corpus lists.
+  for file, height in pairs {
+    ["pab_arnaud.fbx"] = 1.83,
+    ["pab_walk.fbx"] = 1.83,
+    ["kenney_character.fbx"] = 3.77,
+    ["cowboy.dae"] = 8.7,
+  } do
+    it_with_corpus("are humanoids of their stated size: " .. file, function()
+      local facts = info(characters .. file)
+      assert.is_true(facts.humanoid)
+      support.near(height, facts.height, 0.03 * height)
+    end)
+  end
+
+  it_with_corpus("stand where Blender has them, when an FBX keys a joint that has a pre-rotation", function()
+    local path = support.folder() .. "/a.csv"
+    program.succeed { "convert", characters .. "pab_run.fbx", path }
+    for axis, value in ipairs { 0.0537, 1.5069, 0.1381 } do
+      support.near(value, program.read_trace(path).joints.Head[1][axis], 2e-4)
+    end
+  end)
+
+  it_with_corpus("take walks with their limbs in line and their feet planted", function()
+    local report = program.python("tests/support/check_retargeting.py", program.path, support.corpus, support.folder())
+    assert.matches("15 pairs, 0 faults", report)
+  end)
+
+  for _, file in ipairs { "AnimationLibrary_Godot_Standard.gltf", "Knight.glb", "CesiumMan.glb", "pab_arnaud.fbx" } do
+    it_with_corpus("walk in the playground, and are exported whole: " .. file, function()
+      local folder = support.folder { ["route.txt"] = "0 move 0 1" }
+      local words =
+        { "run", program.playground, "--headless", "--input", "route.txt", "--export", "a.glb", "--trace", "a.csv" }
+      words.folder = folder
+      program.succeed(table.move({ "--", "--model", characters .. file }, 1, 3, #words + 1, words))
+      support.below(0.05, same(folder .. "/a.glb", folder .. "/a.csv"))
+      local facts = info(folder .. "/a.glb")
+      assert.equal(#info(characters .. file).meshes, #facts.meshes)
+      support.below(facts.clips[1].speed, 0.4)
+    end)
+  end
+end)
+
+describe("the importer", function()
+  local OBJ = "v 0 0 0\nv 0.5 0 0\nv 0 180 0\nf 1 2 3\n"
+
+  it("reads an OBJ, and guesses its unit", function()
+    local facts = info(support.folder { ["a.OBJ"] = OBJ } .. "/a.OBJ")
+    assert.same({ "cm", 1.8, 1 }, { facts.unit_name, facts.height, facts.meshes[1].triangles })
+  end)
+
+  for message, script in pairs { ["crashed"] = "kill -SEGV $$", ["more than the limit of 0.2 s"] = "exec sleep 60" } do
+    it("turns its own end into a message: " .. message, function()
+      local folder = support.folder { ["a.obj"] = OBJ, importer = "#!/bin/sh\n" .. script }
+      program.succeed { folder = folder, program = "chmod", "+x", "importer" }
+      local seconds = script:find "sleep" and 0.2 or 60
+      local result = program.run {
+        folder = folder,
+        env = "SINEW_IMPORTER=./importer SINEW_IMPORT_SECONDS=" .. seconds,
+        "info",
+        "a.obj",
+      }
+      assert.equal(1, result.status)
+      support.contains(result.errors, "a.obj")
+      support.contains(result.errors, message)
+    end)
+  end
+end)
+
+describe("sinew retarget", function()
+  it("prints a map that it takes back, and names a wrong joint in one", function()
+    local folder = support.folder { ["wrong.lua"] = "return { Head = 'Haed' }" }
+    local map = program.succeed({ folder = folder, "retarget", "mannequin#walk", "mannequin", "a.bvh" }).output
+    support.write(folder .. "/map.lua", (map:gsub('= "Head"', "= false")))
+    local again =
+      program.succeed { folder = folder, "retarget", "mannequin#walk", "mannequin", "b.bvh", "--map", "map.lua" }
+    support.contains(again.output, '["Head"] = false')
+    local wrong =
+      program.run { folder = folder, "retarget", "mannequin#walk", "mannequin", "c.bvh", "--map", "wrong.lua" }
+    assert.matches("wrong.lua.*Haed", wrong.errors)
+    assert.is_false(support.exists(folder .. "/c.bvh"))
+  end)
+end)
+
+describe("drawing a character", function()
+  local DIFFERENCE = [[
+import sys, numpy
+from PIL import Image
+a, b = (numpy.asarray(Image.open(path).convert("RGB"), dtype=int) for path in sys.argv[1:])
+print((abs(a - b).max(2) > 24).sum())]]
+
+  local function picture(script, ...)
+    local path = support.folder() .. "/a.png"
+    program.succeed { "run", script, "--headless", "--seconds", "5", "--size", "640x240", "--screenshot", path, ... }
+    return path
+  end
+
+  it("skins alike on the GPU and the CPU, by all five methods", function()
+    local example, folder = "scripts/examples/skinning.lua", support.folder { ["cpu.txt"] = "0.1 cpu 1" }
+    local function arms(path)
+      program.python(
+        "-c",
+        "import sys; from PIL import Image; Image.open(sys.argv[1]).crop((0, 0, 640, 195)).save(sys.argv[1])",
+        path
+      )
+      return path
+    end
+    local gpu, cpu = arms(picture(example)), arms(picture(example, "--input", folder .. "/cpu.txt"))
+    support.below(10, tonumber(program.python("-c", DIFFERENCE, gpu, cpu)), "the pixels that differ")
+  end)
+
+  it("shows a prop at its joint, in its file's colour", function()
+    local folder = support.folder {
+      ["prop.gltf"] = require("support.gltf").sample():text(),
+      ["scene.lua"] = [[
+        local sinew = require "sinew"
+        local hero = sinew.character { position = { 3, 0, 0 } }
+        hero:attach("prop.gltf", "Head", { position = { -0.15, -0.5, 0.3 }, scale = 0.5 })
+        return { update = function()
+          sinew.camera.orbit(hero:joint_position "Head", { yaw = math.pi, pitch = 0, distance = 3 })
+        end }]],
+    }
+    local color = program.pixels(picture(folder .. "/scene.lua"), 320, 120).at[1]
+    support.below(color[1] / 3, color[2] + color[3])
+  end)
+end)

@@ -1,0 +1,37 @@
+/* A libFuzzer target. SINEW_FUZZ_FILE is where each input is written, and its extension picks the reader. */
+#include "sinew/sinew.h"
+
+#include <stdint.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* Whatever loads must also play and skin. */
+static void exercise(const sn_model *model) {
+  sn_pose *pose = sn_pose_create(model->skeleton);
+  for (int n = 0; pose && n < model->clip_count; n++) sn_clip_sample(model->clips[n].clip, 0.3, pose);
+  for (int n = 0; pose && n < model->mesh_count; n++) {
+    vec3s *positions = calloc((size_t)sn_mesh_vertex_count(model->meshes[n]) + 1, sizeof *positions);
+    for (sn_skinning method = 0; positions && method <= SN_SKIN_CENTERS; method++)
+      sn_mesh_skin(model->meshes[n], pose, method, positions, NULL, NULL);
+    free(positions);
+  }
+  sn_pose_destroy(pose);
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
+  const char *path = getenv("SINEW_FUZZ_FILE");
+  FILE *file = path ? fopen(path, "wb") : NULL;
+  if (!file || fwrite(data, 1, size, file) != size || fclose(file) != 0) abort();
+  sn_error error;
+  if (strcmp(strrchr(path, '.'), ".bvh") == 0) {
+    sn_named_clip named = {"", sn_bvh_read(path, NULL, NULL, &error)};
+    if (named.clip) exercise(&(sn_model){sn_clip_skeleton(named.clip), NULL, &named, 0, 1});
+    sn_clip_release(named.clip);
+  } else {
+    sn_model *model = sn_gltf_read(path, NULL, NULL, &error);
+    if (model) exercise(model);
+    sn_model_destroy(model);
+  }
+  return 0;
+}

@@ -1,0 +1,29 @@
+-- Writes the files that fuzzing starts from, into the folder that is given.
+local gltf = require "support.gltf"
+local sinew = require "sinew"
+
+local function write(name, bytes)
+  local file <close> = assert(io.open(arg[1] .. "/" .. name, "wb"))
+  file:write(bytes)
+end
+
+local walk = sinew.load("mannequin").clips.walk:trim(0, 0.05)
+sinew.save(arg[1] .. "/bvh/walk.bvh", walk)
+
+local curved = gltf.sample():animate(1, "scale", "STEP", { 0, 1 }, { 1, 1, 1, 2, 1, 1 })
+curved:animate(1, "translation", "CUBICSPLINE", { 0.5 }, { 1, 0, 0, 0, 1, 0, 0, 0, 1 })
+local body = gltf.new { nodes = {} }
+for index, name in ipairs(walk.skeleton.joints) do
+  local parent = body.root.nodes[walk.skeleton:parent(index)]
+  body.root.nodes[index] = { name = name, translation = { walk:sample(0):local_position(index):unpack() } }
+  if parent then
+    parent.children = parent.children or {}
+    table.insert(parent.children, index - 1)
+  end
+end
+body:animate(0, "translation", "LINEAR", { 0, 0.1 }, { 0, 1, 0, 0, 1, 1 })
+for name, file in pairs { curved = curved, body = body } do
+  write("gltf/" .. name, (file:text():gsub("%s", "")))
+  write("glb/" .. name, file:binary())
+end
+os.exit(0)
