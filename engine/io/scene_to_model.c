@@ -55,9 +55,11 @@ static void choose_joints(builder *b) {
   const sn_scene *scene = b->scene;
   bool has_skin = false;
   for (size_t n = 0; n < scene->node_count; n++) has_skin |= scene->nodes[n].is_joint;
-  for (const sn_scene_clip *clip = scene->clips; clip < scene->clips + scene->clip_count; clip++)
-    for (const sn_track *track = clip->tracks; track < clip->tracks + clip->track_count; track++)
-      if (track->channel != SN_MORPH) b->fates[track->joint].animated = true;
+  for (size_t clip = 0; clip < scene->clip_count; clip++) {
+    const sn_track *tracks = scene->clips[clip].tracks;
+    for (size_t n = 0; n < scene->clips[clip].track_count; n++)
+      if (tracks[n].channel != SN_MORPH) b->fates[tracks[n].joint].animated = true;
+  }
   for (size_t n = 0; n < scene->mesh_count; n++)
     for (int bone = 0; bone < scene->meshes[n]->bone_count; bone++)
       b->fates[scene->meshes[n]->bones[bone].joint].bears_mesh = true;
@@ -160,7 +162,8 @@ static void convert_value(sn_key_value *value, sn_channel channel, const fate *o
 /* The tracks of nodes that are gone still count toward the clip's length. */
 static sn_clip *build_clip(builder *b, sn_scene_clip *source, sn_skeleton *skeleton) {
   sn_keyframes keyframes = {.tracks = source->tracks};
-  for (sn_track *track = source->tracks; track < source->tracks + source->track_count; track++) {
+  for (size_t n = 0; n < source->track_count; n++) {
+ sn_track *track = &source->tracks[n];
     keyframes.duration = fmax(keyframes.duration, track->keys[track->key_count - 1].time);
     sn_track converted = *track;
     if (track->channel != SN_MORPH) {

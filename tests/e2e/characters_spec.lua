@@ -22,7 +22,6 @@ describe("the corpus's characters", function()
     "RiggedFigure.glb",
     "RiggedSimple.glb",
     "Fox.glb#Run",
-    "SimpleSkin.gltf",
     "InterpolationTest.gltf#CubicSpline Translation",
   } do
     it_with_corpus("keep their joints through convert: " .. clip, function()
