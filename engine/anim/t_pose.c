@@ -56,16 +56,20 @@ static vec3s end_direction(const sn_pose *pose, int joint) {
                 sn_world_position(pose, joint));
 }
 
+bool sn_pose_is_body_shaped(const sn_pose *pose) {
+  vec3s up = spine_direction(pose), left = v3_unit(toward_left(pose, SN_UPPER_LEG));
+  for (int side = 0; side < 2; side++)
+    if (v3_angle(bone(pose, SN_FOOT + side, SN_UPPER_LEG + side), up) > 35 * SN_DEGREES) return false;
+  if (!has_arms(pose->skeleton)) return true;
+  vec3s right_arm = bone(pose, SN_UPPER_ARM + SN_RIGHT, SN_HAND + SN_RIGHT);
+  vec3s reflected = v3_step(right_arm, left, -2 * v3_dot(right_arm, left));
+  return v3_angle(toward_left(pose, SN_UPPER_ARM), left) < 30 * SN_DEGREES &&
+         v3_angle(bone(pose, SN_UPPER_ARM, SN_HAND), reflected) < 30 * SN_DEGREES;
+}
+
 bool sn_rest_is_body_shaped(const sn_skeleton *skeleton) {
   sn_pose rest = sn_skeleton_rest(skeleton);
-  vec3s up = spine_direction(&rest), left = v3_unit(toward_left(&rest, SN_UPPER_LEG));
-  for (int side = 0; side < 2; side++)
-    if (v3_angle(bone(&rest, SN_FOOT + side, SN_UPPER_LEG + side), up) > 35 * SN_DEGREES) return false;
-  if (!has_arms(skeleton)) return true;
-  vec3s right_arm = bone(&rest, SN_UPPER_ARM + SN_RIGHT, SN_HAND + SN_RIGHT);
-  vec3s reflected = v3_step(right_arm, left, -2 * v3_dot(right_arm, left));
-  return v3_angle(toward_left(&rest, SN_UPPER_ARM), left) < 30 * SN_DEGREES &&
-         v3_angle(bone(&rest, SN_UPPER_ARM, SN_HAND), reflected) < 30 * SN_DEGREES;
+  return sn_pose_is_body_shaped(&rest);
 }
 
 static void turn_joint(sn_pose *pose, int joint, versors turn) {
@@ -165,6 +169,11 @@ static float estimate_height(const sn_skeleton *skeleton) {
   return glms_vec3_max(v3_sub(high, low));
 }
 
+static void measure_t_pose(sn_skeleton *skeleton) {
+  sn_pose_world_all(&(sn_pose){skeleton, skeleton->t_pose}, skeleton->t_world);
+  skeleton->height = fmaxf(estimate_height(skeleton), 1e-6f);
+}
+
 /* Reshapes whatever the skeleton's T-pose holds into the T-pose. */
 static void make_t_pose(sn_skeleton *skeleton, bool from_rest, const vec3s sole_up[2]) {
   sn_pose pose = {skeleton, skeleton->t_pose};
@@ -176,8 +185,22 @@ static void make_t_pose(sn_skeleton *skeleton, bool from_rest, const vec3s sole_
     }
     stand_on_floor(&pose, from_rest);
   }
-  sn_pose_world_all(&pose, skeleton->t_world);
-  skeleton->height = fmaxf(estimate_height(skeleton), 1e-6f);
+  measure_t_pose(skeleton);
+}
+
+void sn_t_pose_from_stance(sn_skeleton *skeleton) {
+  sn_pose pose = {skeleton, skeleton->t_pose};
+  vec3s up = snap_to_axis(spine_direction(&pose)), sole_up[2];
+  for (int side = 0; side < 2; side++)
+    sole_up[side] = q_unrotate(sn_pose_world(&pose, skeleton->roles[SN_FOOT + side]).rotation, up);
+  make_t_pose(skeleton, true, sole_up);
+}
+
+void sn_t_pose_raise(sn_skeleton *skeleton, float height) {
+  int hips = skeleton->roles[SN_HIPS];
+  sn_pose_set_world_position(&(sn_pose){skeleton, skeleton->t_pose}, hips,
+                             v3_step(skeleton->t_world[hips].position, v3_axis(1), height));
+  measure_t_pose(skeleton);
 }
 
 void sn_t_pose_from_rest(sn_skeleton *skeleton) {

@@ -1,5 +1,5 @@
 /* Every humanoid gets the same reference pose: upright at the origin, facing +Z, arms out with the palms
- * down, feet flat. Facing, mirroring, binding and the generated body are all measured from it, so none of
+ * down, feet flat. Facing, mirroring, retargeting and the generated body are all measured from it, so none of
  * them cares what the file's own rest pose looks like. */
 #ifndef SINEW_ANIM_T_POSE_H
 #define SINEW_ANIM_T_POSE_H
@@ -11,7 +11,12 @@ void sn_t_pose_from_rest(sn_skeleton *skeleton);
  * body whose bones all lie along one axis, and which way up a flat foot is. */
 void sn_t_pose_from_clip(const sn_clip *clip);
 
-/* True if the rest pose looks like a standing body, whichever way up. */
+/* For loaders too: reshapes a standing pose with flat feet, which the T-pose's storage has been given. */
+void sn_t_pose_from_stance(sn_skeleton *skeleton);
+void sn_t_pose_raise(sn_skeleton *skeleton, float height);
+
+/* True if the pose looks like a standing body, whichever way up. */
+bool sn_pose_is_body_shaped(const sn_pose *pose);
 bool sn_rest_is_body_shaped(const sn_skeleton *skeleton);
 /* The unit vector from the feet to the top of the trunk. */
 vec3s sn_body_axis(const sn_pose *pose);

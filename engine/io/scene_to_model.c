@@ -163,7 +163,7 @@ static void convert_value(sn_key_value *value, sn_channel channel, const fate *o
 static sn_clip *build_clip(builder *b, sn_scene_clip *source, sn_skeleton *skeleton) {
   sn_keyframes keyframes = {.tracks = source->tracks};
   for (size_t n = 0; n < source->track_count; n++) {
- sn_track *track = &source->tracks[n];
+    sn_track *track = &source->tracks[n];
     keyframes.duration = fmax(keyframes.duration, track->keys[track->key_count - 1].time);
     sn_track converted = *track;
     if (track->channel != SN_MORPH) {
@@ -187,7 +187,7 @@ static sn_clip *build_clip(builder *b, sn_scene_clip *source, sn_skeleton *skele
   return clip;
 }
 
-static bool build_clips(builder *b, sn_model *model) {
+static bool build_clips(builder *b, sn_model *model, bool has_stance) {
   sn_scene *scene = b->scene;
   for (int n = 0; n < (int)scene->clip_count; n++)
     make_unique(scene->clips[n].name, "clip", n + 1, scene->clips->name, sizeof *scene->clips, NULL, n);
@@ -197,7 +197,7 @@ static bool build_clips(builder *b, sn_model *model) {
     if (!model->clips[n].clip) return false;
   }
   /* A file of motion alone is often saved in mid-stride, so its rest pose is no guide. */
-  if (!model->clip_count || !sn_skeleton_is_humanoid(model->skeleton) ||
+  if (has_stance || !model->clip_count || !sn_skeleton_is_humanoid(model->skeleton) ||
       (scene->mesh_count && sn_rest_is_body_shaped(model->skeleton)))
     return true;
   sn_t_pose_from_clip(model->clips[0].clip);
@@ -215,7 +215,7 @@ static bool fill_model(builder *b, sn_model *model, sn_load_report *report) {
   model->skeleton = build_skeleton(b, report);
   model->clips = model->skeleton ? sn_allocate(scene->clip_count, sizeof *model->clips, b->error) : NULL;
   model->meshes = model->clips ? sn_allocate(scene->mesh_count, sizeof(void *), b->error) : NULL;
-  if (!model->meshes || !build_clips(b, model)) return false;
+  if (!model->meshes) return false;
   for (size_t n = 0; n < scene->mesh_count; n++) {
     sn_mesh *mesh = model->meshes[model->mesh_count++] = sn_mesh_retain(scene->meshes[n]);
     mesh->skeleton = sn_skeleton_retain(model->skeleton);
@@ -224,7 +224,10 @@ static bool fill_model(builder *b, sn_model *model, sn_load_report *report) {
       *bone = (sn_bone){b->fates[bone->joint].joint, sn_affine_multiply(&frame, &bone->inverse_bind)};
     }
   }
-  return sn_measure_bulk(model->skeleton, model->meshes, model->mesh_count, b->error);
+  bool has_stance;
+  return sn_t_pose_from_skin(model->skeleton, model->meshes, model->mesh_count, &has_stance, b->error) &&
+         build_clips(b, model, has_stance) &&
+         sn_measure_bulk(model->skeleton, model->meshes, model->mesh_count, b->error);
 }
 
 sn_model *sn_scene_to_model(sn_scene *scene, sn_load_report *report, sn_error *error) {

@@ -13,7 +13,7 @@ int sn_contact_joint(const sn_skeleton *skeleton, int point);
 /* Flips `bit` through each inner run of fewer than `shortest` frames in which it is `set`. */
 void sn_flags_flip_short_runs(uint8_t *flags, int count, unsigned bit, bool set, double shortest);
 
-/* As sn_clip_lock_feet, with the footfalls of another clip of as many frames. */
+/* As sn_clip_lock_feet, with the footfalls of another clip of as many frames added. */
 sn_clip *sn_clip_lock_feet_as(const sn_clip *clip, const sn_clip *guide, const sn_feet_settings *settings,
                               sn_error *error);
 

@@ -26,9 +26,13 @@ static void copy_by_name(const transfer *t, const sn_pose *pose, sn_pose *out) {
   sn_pose_set_world_rotation(out, t->carrier, t->world[t->map[t->carrier]].rotation);
 }
 
-/* Each joint turns away from its own T-pose as its source does from the source's. */
-static void copy_through_t_poses(const transfer *t, sn_pose *out) {
+/* Each joint turns away from its own T-pose as its source does from the source's. Joints above and beside the
+ * hips, such as a root and IK controls, go along with the facing frame. */
+static void copy_through_t_poses(const transfer *t, sn_facing facing, sn_pose *out) {
   sn_pose_set_t_pose(out);
+  if (t->humanoids)
+    sn_pose_place(
+        out, (sn_transform){q_yaw(facing.yaw), v3_scale(v3(facing.x, 0, facing.z), t->scale), v3(1, 1, 1)});
   for (int j = 0; j < t->to->joint_count; j++) {
     int source = t->map[j];
     if (source == SN_NO_JOINT) continue;
@@ -60,12 +64,12 @@ static void place_body(const transfer *t, const sn_pose *pose, sn_pose *out) {
   sn_pose_set_world_position(out, t->carrier, position);
 }
 
-static void transfer_frame(const transfer *t, const sn_pose *pose, sn_pose *out) {
+static void transfer_frame(const transfer *t, const sn_pose *pose, sn_facing facing, sn_pose *out) {
   sn_pose_world_all(pose, t->world);
   if (t->same_rig)
     copy_by_name(t, pose, out);
   else
-    copy_through_t_poses(t, out);
+    copy_through_t_poses(t, facing, out);
   place_body(t, pose, out);
 }
 
@@ -98,7 +102,7 @@ static sn_clip *transfer_clip(const sn_clip *clip, sn_skeleton *skeleton, const 
   sn_clip *out = sn_clip_allocate(skeleton, clip->frame_count, clip->frame_time, error);
   for (int n = 0; out && n < out->frame_count; n++) {
     sn_pose from = sn_clip_frame(clip, n), to = sn_clip_frame(out, n);
-    transfer_frame(t, &from, &to);
+    transfer_frame(t, &from, sn_clip_facing(clip, n * clip->frame_time), &to);
     if (adjusts && options->ik_rig) sn_follow_ends(&from, &to);
     if (cleans) sn_match_foot_heights(&from, floor, &to);
     if (cleans) sn_keep_hands_out(&from, &to);

@@ -58,7 +58,7 @@ describe("the corpus's characters", function()
 
   it_with_corpus("take walks with their limbs in line and their feet planted", function()
     local report = program.python("tests/support/check_retargeting.py", program.path, support.corpus, support.folder())
-    assert.matches("15 pairs, 0 faults", report)
+    assert.matches("20 pairs, 0 faults", report)
   end)
 
   for _, file in ipairs { "AnimationLibrary_Godot_Standard.gltf", "Knight.glb", "CesiumMan.glb", "pab_arnaud.fbx" } do

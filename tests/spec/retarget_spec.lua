@@ -98,6 +98,33 @@ describe("retargeting", function()
     near(walk:sample(0.5):rotation "LeftLeg", wagging:sample(0.5):rotation "b", 0.02)
   end)
 
+  for _, file in ipairs { "CesiumMan.glb", "RiggedFigure.glb", "kenney_character.fbx" } do
+    support.with_corpus(it, pending)(
+      "stands a skin flat on the floor, whatever pose its nodes are in: " .. file,
+      function()
+        local model = sinew.load(support.corpus .. "/characters/" .. file)
+        local pose, front, back = model.skeleton:t_pose(), vec3(), vec3()
+        for _, point in ipairs((model.meshes[1]:skin(pose))) do
+          if point.y < 0.008 * model.height then
+            front, back = point.z > front.z and point or front, point.z < back.z and point or back
+          end
+        end
+        near(0, model:bounds(pose).y, 0.003 * model.height)
+        below(front.z - back.z, 0.06 * model.height, "the length of the sole on the floor")
+      end
+    )
+  end
+
+  it("takes a root and its controls along with the body", function()
+    local joints = { { name = "root" }, { name = "pole", parent = "root", position = { 0, 0, 1 } } }
+    for index, name in ipairs(source.joints) do
+      local parent = source:parent(index) and "x" .. source:name(source:parent(index)) or "root"
+      joints[index + 2] = { name = "x" .. name, parent = parent, position = source:rest_pose():local_position(index) }
+    end
+    local pose = walk:retarget(sinew.skeleton(joints)):sample(1)
+    near(walk:facing(1) + { 0, 0, 1 }, pose:position "pole", 0.01)
+  end)
+
   it("lets a map leave a joint at rest", function()
     local map = sinew.joint_map(source, short_forearms, { map = { left_lower_arm = false } })
     assert.is_nil(map[short_forearms.humanoid.left_lower_arm])

@@ -13,7 +13,8 @@ sinew, corpus, scratch = sys.argv[1], Path(sys.argv[2]), Path(sys.argv[3])
 sys.path.insert(0, str(corpus.parent / "tools"))
 import motioncheck  # noqa: E402
 
-WALKS = sys.argv[4:] or ["cmu/16_16.bvh", "accad/Male1_B3_Walk.bvh", "dialects/motionbuilder_hik_walk.bvh"]
+WALKS = sys.argv[4:] or ["cmu/16_16.bvh", "accad/Male1_B3_Walk.bvh", "dialects/motionbuilder_hik_walk.bvh",
+                         "dialects/walk_24fps.bvh"]
 MODELS = ["AnimationLibrary_Godot_Standard.gltf", "Knight.glb", "CesiumMan.glb", "pab_arnaud.fbx"]
 BONES = [(side + upper, side + lower) for side in ("left_", "right_") for upper, lower in
          (("upper_leg", "lower_leg"), ("lower_leg", "foot"), ("upper_arm", "lower_arm"), ("lower_arm", "hand"))]

@@ -24,7 +24,7 @@ local function leap_off(foot)
   return {
     to = "leap_" .. foot,
     when = function(hero)
-      return jumps(hero) and hero.velocity:length() > 2.2 and (hero.phase % 1 > 0.5) == (foot == "left")
+      return jumps(hero) and hero.velocity:length() > 0.55 * RUN_SPEED and (hero.phase % 1 > 0.5) == (foot == "left")
     end,
     blend = 0.2,
     match = { 0, 0.27 },
