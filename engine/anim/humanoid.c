@@ -2,6 +2,7 @@
 #include "anim/humanoid.h"
 
 #include "anim/joint_name.h"
+#include "anim/t_pose.h"
 #include "core/fail.h"
 
 typedef struct body_search {
@@ -153,6 +154,11 @@ static void assign_trunk(const body_search *search, int pelvis, int chest) {
   int *roles = skeleton->roles;
   int hips = chest == SN_NO_JOINT ? pelvis : sn_common_ancestor(skeleton, pelvis, chest);
   if (hips == SN_NO_JOINT) return;
+  /* A 3ds Max Biped hangs its thighs from the spine, above the pelvis. */
+  int above = sn_parent(skeleton, hips);
+  if (above != SN_NO_JOINT && sn_joint_name_has(&search->names[hips], "spine") &&
+      sn_joint_name_has(&search->names[above], "pelvis hip"))
+    hips = above;
   int head = find_named_below(search, hips, "head");
   if (head == SN_NO_JOINT && chest != SN_NO_JOINT) head = find_unnamed_head(search, chest);
   int neck = find_named_below(search, hips, "neck");
@@ -176,6 +182,30 @@ static bool is_quadruped(const body_search *search) {
         arm = v3_sub(search->rest[roles[SN_HAND]].position, shoulder);
   return v3_angle(leg, arm) < 40 * SN_DEGREES &&
          fabsf(v3_angle(leg, v3_sub(shoulder, hip)) - SN_PI / 2) < 35 * SN_DEGREES;
+}
+
+/* In a mirrored rig the joints that are named left are on the right: its toes would point straight back. */
+static bool has_sides_swapped(const body_search *search) {
+  const int *roles = search->skeleton->roles;
+  const sn_transform *rest = search->rest;
+  if (roles[SN_TOE] == SN_NO_JOINT || roles[SN_TOE + SN_RIGHT] == SN_NO_JOINT ||
+      !sn_rest_is_body_shaped(search->skeleton))
+    return false;
+  vec3s left = v3_sub(rest[roles[SN_UPPER_LEG]].position, rest[roles[SN_UPPER_LEG + SN_RIGHT]].position);
+  for (int side = 0; side < 2; side++) {
+    vec3s ankle = rest[roles[SN_FOOT + side]].position,
+          ahead = v3_unit(v3_cross(left, v3_sub(rest[roles[SN_UPPER_LEG + side]].position, ankle)));
+    if (!(v3_dot(ahead, v3_unit(v3_sub(rest[roles[SN_TOE + side]].position, ankle))) < -0.6f)) return false;
+  }
+  return true;
+}
+
+static void swap_sides(int *roles) {
+  for (int role = SN_UPPER_LEG; role < SN_ROLE_COUNT; role += 2) {
+    int left = roles[role];
+    roles[role] = roles[role + SN_RIGHT];
+    roles[role + SN_RIGHT] = left;
+  }
 }
 
 static void clear_roles(sn_skeleton *skeleton) {
@@ -211,7 +241,10 @@ static bool assign_roles(const body_search *search, sn_error *error) {
   for (int side = 0; side < 2; side++) skeleton->roles[SN_TOE + side] = find_toe(search, feet[side]);
   assign_trunk(search, pelvis, assign_limbs(search, &arm_words, hands));
   pair_limbs(skeleton);
-  if (!sn_skeleton_is_humanoid(skeleton) || is_quadruped(search)) clear_roles(skeleton);
+  if (!sn_skeleton_is_humanoid(skeleton) || is_quadruped(search))
+    clear_roles(skeleton);
+  else if (has_sides_swapped(search))
+    swap_sides(skeleton->roles);
   return true;
 }
 

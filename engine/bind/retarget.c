@@ -7,8 +7,17 @@ static const int *read_map(lua_State *L, int options, const sn_skeleton *from, c
   bind_options(L, table, "map", NULL);
   int *map = bind_scratch(L, (size_t)count, sizeof *map);
   for (int j = 0; j < count; j++) map[j] = SN_AUTOMATIC;
-  for (lua_pushnil(L); lua_next(L, table); lua_pop(L, 1))
-    map[bind_joint(L, -2, to)] = lua_toboolean(L, -1) ? bind_joint(L, -1, from) : SN_NO_JOINT;
+  for (lua_pushnil(L); lua_next(L, table); lua_pop(L, 1)) {
+    const char *key = lua_type(L, -2) == LUA_TSTRING ? lua_tostring(L, -2) : "";
+    if (lua_type(L, -1) == LUA_TSTRING && sn_skeleton_find(to, key) == SN_NO_JOINT &&
+        sn_skeleton_find(from, key) != SN_NO_JOINT &&
+        sn_skeleton_find(from, lua_tostring(L, -1)) == SN_NO_JOINT &&
+        sn_skeleton_find(to, lua_tostring(L, -1)) != SN_NO_JOINT)
+      bind_raise(L, "the map is the wrong way round: '%s' is the clip's joint, and keys are the model's",
+                 key);
+    int joint = bind_joint(L, -2, to);
+    map[joint] = lua_toboolean(L, -1) ? bind_joint(L, -1, from) : SN_NO_JOINT;
+  }
   return map;
 }
 

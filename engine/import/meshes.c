@@ -98,12 +98,39 @@ static bool read_surface(importer *i, const struct aiMesh *source, sn_mesh *mesh
   return true;
 }
 
+/* The sum over the weights of the distance from a vertex to its bone. */
+static float slack_of(const struct aiMesh *source, const sn_affine *placing) {
+  float sum = 0;
+  for (unsigned n = 0; n < source->mNumBones; n++) {
+    const struct aiBone *bone = source->mBones[n];
+    sn_affine offset = import_affine(&bone->mOffsetMatrix), to_bone = sn_affine_multiply(&offset, placing);
+    for (unsigned k = 0; k < bone->mNumWeights; k++) {
+      if (bone->mWeights[k].mVertexId >= source->mNumVertices) continue;
+      struct aiVector3D p = source->mVertices[bone->mWeights[k].mVertexId];
+      sum += bone->mWeights[k].mWeight * v3_length(sn_affine_point(&to_bone, v3(p.x, p.y, p.z)));
+    }
+  }
+  return sum;
+}
+
+/* Blender's Collada leaves the armature's own transform out of the bind shape. It shows in vertices that lie
+ * far from their bones until their node's transform is applied. */
+static sn_affine bind_shape_of(const struct aiMesh *source, const struct aiNode *node) {
+  sn_affine none = sn_affine_from_transform(sn_transform_identity()), placing = none;
+  for (node = node->mParent; node && node->mParent; node = node->mParent) {
+    sn_affine local = import_affine(&node->mTransformation);
+    placing = sn_affine_multiply(&local, &placing);
+  }
+  return 3 * slack_of(source, &placing) < slack_of(source, &none) ? placing : none;
+}
+
 /* Vertices with no weight go with the mesh's own node. */
 static bool read_skin(importer *i, const struct aiMesh *source, int node, sn_mesh *mesh) {
   if (source->mNumBones > SN_MAX_JOINTS)
     return SN_FAIL(&i->error, "more joints than the limit of %d", SN_MAX_JOINTS);
   mesh->bones = sn_allocate(source->mNumBones + 1, sizeof *mesh->bones, &i->error);
   if (!mesh->bones) return false;
+  sn_affine bind_shape = bind_shape_of(source, i->nodes[node]);
   for (unsigned n = 0; n < source->mNumBones; n++) {
     const struct aiBone *bone = source->mBones[n];
     int joint = import_find_node(i, bone->mName.data);
@@ -115,7 +142,13 @@ static bool read_skin(importer *i, const struct aiMesh *source, int node, sn_mes
       if (bone->mWeights[k].mVertexId < source->mNumVertices)
         sn_vertex_add_weight(&mesh->vertices[bone->mWeights[k].mVertexId], mesh->bone_count,
                              bone->mWeights[k].mWeight);
-    mesh->bones[mesh->bone_count++] = (sn_bone){joint, import_affine(&bone->mOffsetMatrix)};
+    sn_affine offset = import_affine(&bone->mOffsetMatrix);
+    if (bone->mNumWeights && !(v3_length(sn_affine_to_transform(&offset).scale) > 1e-12f))
+      return SN_FAIL(
+          &i->error,
+          "mesh '%s' has no bind matrix for '%.200s'; in Collada, give the skin a bind_shape_matrix",
+          mesh->name, bone->mName.data);
+    mesh->bones[mesh->bone_count++] = (sn_bone){joint, sn_affine_multiply(&offset, &bind_shape)};
   }
   int own = mesh->bone_count;
   for (sn_vertex *vertex = mesh->vertices; vertex < mesh->vertices + mesh->vertex_count; vertex++) {

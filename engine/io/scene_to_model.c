@@ -22,8 +22,19 @@ typedef struct builder {
   sn_error *error;
 } builder;
 
+/* It may mirror. */
 static bool is_even(vec3s scale) {
-  return scale.x > 1e-9f && fabsf(scale.y / scale.x - 1) < 1e-5f && fabsf(scale.z / scale.x - 1) < 1e-5f;
+  vec3s size = glms_vec3_abs(scale);
+  return size.x > 1e-9f && fabsf(size.y / size.x - 1) < 1e-5f && fabsf(size.z / size.x - 1) < 1e-5f;
+}
+
+static bool mirrors(vec3s scale) { return ((scale.x < 0) != (scale.y < 0)) != (scale.z < 0); }
+
+/* A rotation under a frame of even scale, moved out past that scale. */
+static versors rotation_in(sn_transform frame, versors q) {
+  vec3s axis =
+      v3_mul(v3(q.x, q.y, q.z), glms_vec3_sign(mirrors(frame.scale) ? v3_negate(frame.scale) : frame.scale));
+  return q_mul(frame.rotation, q_make(axis.x, axis.y, axis.z, q.w));
 }
 
 /* A node on a circle of parents is never reached from the top. */
@@ -111,16 +122,17 @@ static bool lay_out_joints(builder *b, sn_joint *joints) {
     fate *own = &b->fates[b->order[index]];
     const fate *parent = &b->fates[node->parent];
     own->frame = sn_transform_compose(parent->frame, node->local);
+    own->frame.rotation = rotation_in(parent->frame, node->local.rotation);
     own->joint = parent->joint;
     own->kept |= own->bears_mesh && parent->joint == SN_NO_JOINT;
     if (!own->kept) continue;
     if (b->joint_count == SN_MAX_JOINTS)
       return SN_FAIL(b->error, "more joints than the limit of %d", SN_MAX_JOINTS);
     sn_transform rest = own->frame;
-    float even = is_even(rest.scale) ? rest.scale.x : parent->frame.scale.x;
+    vec3s even = is_even(rest.scale) ? rest.scale : parent->frame.scale;
     rest.scale = is_even(rest.scale) ? v3(1, 1, 1) : node->local.scale;
-    joints[b->joint_count] = (sn_joint){node->name, parent->joint, rest, v3_scale(node->tip, even)};
-    own->frame = (sn_transform){q_identity(), v3_zero(), glms_vec3_broadcast(even)};
+    joints[b->joint_count] = (sn_joint){node->name, parent->joint, rest, v3_mul(node->tip, even)};
+    own->frame = (sn_transform){q_identity(), v3_zero(), even};
     own->joint = b->joint_count++;
   }
   return true;
@@ -154,9 +166,9 @@ static void convert_value(sn_key_value *value, sn_channel channel, const fate *o
   if (channel == SN_POSITION)
     value->vector = sn_transform_point(parent->frame, value->vector);
   else if (channel == SN_ROTATION)
-    value->rotation = q_mul(parent->frame.rotation, value->rotation);
+    value->rotation = rotation_in(parent->frame, value->rotation);
   else
-    value->vector = v3_scale(value->vector, parent->frame.scale.x / own->frame.scale.x);
+    value->vector = v3_mul(value->vector, glms_vec3_div(parent->frame.scale, own->frame.scale));
 }
 
 /* The tracks of nodes that are gone still count toward the clip's length. */

@@ -10,16 +10,19 @@
 static bool blends_rotations(sn_skinning method) { return method >= SN_SKIN_DUAL_QUATERNION; }
 
 void sn_mesh_palette(const sn_mesh *mesh, const sn_affine *world, sn_skinning method, sn_affine *palette) {
+  vec3s scale = mesh->bone_count ? sn_affine_to_transform(&world[mesh->bones->joint]).scale : v3(1, 1, 1);
+  float size = cbrtf(fabsf(scale.x * scale.y * scale.z));
   for (const sn_bone *bone = mesh->bones; bone < mesh->bones + mesh->bone_count;
        bone++, palette += SN_PALETTE_STRIDE) {
     palette[0] = sn_affine_multiply(&world[bone->joint], &bone->inverse_bind);
     palette[1] = (sn_affine){0};
     if (!blends_rotations(method)) continue;
-    /* The stretch leaves the joint where it is, but for the scale that the mesh was bound at. */
+    /* The stretch leaves the joint where it is, but for the scale of the whole mesh. */
     sn_transform bind = sn_affine_to_transform(&bone->inverse_bind),
                  joint = sn_affine_to_transform(&world[bone->joint]);
     sn_transform rigid = {q_mul(joint.rotation, bind.rotation),
-                          v3_add(joint.position, q_rotate(joint.rotation, bind.position)), v3(1, 1, 1)};
+                          v3_step(joint.position, q_rotate(joint.rotation, bind.position), size),
+                          v3(1, 1, 1)};
     sn_affine undo = sn_affine_from_transform(sn_transform_relative(rigid, sn_transform_identity()));
     palette[0] = sn_affine_multiply(&undo, &palette[0]);
     memcpy(palette[1].rows[0], rigid.rotation.raw, sizeof rigid.rotation);

@@ -9,8 +9,8 @@ typedef struct transfer {
   const sn_skeleton *from, *to;
   int *map;
   bool same_rig, humanoids;
-  int carrier; /* the joint that takes the travel */
-  float scale; /* of travel */
+  int carrier, traveller; /* the joint that takes the travel, and the source's joint that gives it */
+  float scale;            /* of travel */
   sn_transform *world;
 } transfer;
 
@@ -22,8 +22,14 @@ static void copy_by_name(const transfer *t, const sn_pose *pose, sn_pose *out) {
     local.position = v3_step(t->to->joints[j].rest.position,
                              v3_sub(local.position, t->from->joints[source].rest.position), t->scale);
     sn_pose_set_local(out, j, local);
+    /* The two files may have other nodes above the body. */
+    int parent = sn_parent(t->to, j);
+    if (!sn_skeleton_descends(t->to, t->carrier, j) ||
+        (parent != SN_NO_JOINT && t->map[parent] != SN_NO_JOINT && j != t->carrier))
+      continue;
+    sn_pose_set_world_rotation(out, j, t->world[source].rotation);
+    sn_pose_set_world_position(out, j, v3_scale(t->world[source].position, t->scale));
   }
-  sn_pose_set_world_rotation(out, t->carrier, t->world[t->map[t->carrier]].rotation);
 }
 
 /* Each joint turns away from its own T-pose as its source does from the source's. Joints above and beside the
@@ -50,7 +56,7 @@ static vec3s pelvis_of(const sn_pose *pose) {
 
 /* Two loads of one rig learn slightly different floors, which must not lift a clip. */
 static void place_body(const transfer *t, const sn_pose *pose, sn_pose *out) {
-  int source = t->map[t->carrier];
+  int source = t->traveller;
   vec3s position = t->world[source].position;
   if (t->humanoids && !has_same_legs(t)) {
     position = v3_add(sn_world_position(out, t->carrier),
@@ -85,11 +91,13 @@ static void copy_morphs(const sn_clip *clip, sn_clip *out) {
 
 static bool choose_carrier(transfer *t, sn_error *error) {
   t->carrier = sn_skeleton_root(t->to);
-  for (int j = 0; t->map[t->carrier] == SN_NO_JOINT && j < t->to->joint_count; j++) t->carrier = j;
+  for (int j = 0; !t->humanoids && t->map[t->carrier] == SN_NO_JOINT && j < t->to->joint_count; j++)
+    t->carrier = j;
+  t->traveller = t->humanoids ? t->from->roles[SN_HIPS] : t->map[t->carrier];
   t->scale = t->humanoids  ? sn_leg_length(t->to) / sn_leg_length(t->from)
              : t->same_rig ? 1
                            : t->to->height / t->from->height;
-  return t->map[t->carrier] != SN_NO_JOINT || SN_FAIL(error, "the map leaves no joint to drive");
+  return t->traveller != SN_NO_JOINT || SN_FAIL(error, "the map leaves no joint to drive");
 }
 
 static sn_clip *transfer_clip(const sn_clip *clip, sn_skeleton *skeleton, const transfer *t,

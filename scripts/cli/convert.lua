@@ -9,6 +9,7 @@ return function(options)
   local problem = model.cannot_save(options.out)
   report.expect(not problem, problem)
   local loaded = files.load_aloud(options.clip, options)
+  files.protect(options.out, loaded)
   -- A .glb holds the whole model, with all of its clips or with none.
   model.save(options.out, paths.extension(options.out) == "glb" and loaded or files.one_clip(options.clip, loaded))
 end

@@ -1,4 +1,5 @@
 -- Loading the files that a command line names.
+local core = require "sinew.core"
 local model = require "sinew.model"
 local report = require "cli.report"
 
@@ -9,6 +10,15 @@ local files = {}
 ---@return sinew.Model
 function files.load(name, options)
   return report.expect(model.try_load(name, { unit = options.unit, up = options.up }))
+end
+
+---Refuses an output that would replace a file that was read, since it may hold more than is written.
+---@param out string
+---@param loaded sinew.Model
+function files.protect(out, loaded)
+  local path = loaded.source.path
+  local same = core.file_stamp(out) and core.file_stamp(path) and core.real_path(out) == core.real_path(path)
+  report.expect(not same, out .. ": this file is also an input; choose another name for the output")
 end
 
 ---@param source sinew.Source

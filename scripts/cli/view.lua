@@ -17,6 +17,21 @@ local HELP = "space pause   ←→ frame   ↑↓ clip   K skeleton   drag orbit
 ---@field clip sinew.Clip moved to the figure's place in the row
 ---@field pose sinew.Pose
 ---@field place sinew.Vec3
+---@field start sinew.Vec3 the middle of its joints at time 0
+
+---The median, since a root may stay behind.
+---@param pose sinew.Pose
+---@return sinew.Vec3 # on the ground
+local function middle_of(pose)
+  local xs, zs = {}, {}
+  for joint = 1, pose.skeleton.joint_count do
+    local position = pose:position(joint)
+    xs[joint], zs[joint] = position.x, position.z
+  end
+  table.sort(xs)
+  table.sort(zs)
+  return vec3(xs[#xs // 2 + 1], 0, zs[#zs // 2 + 1])
+end
 
 ---Starts the figure's clip at its place, on the ground, facing +Z.
 ---@param figure cli.Figure
@@ -35,6 +50,7 @@ local function choose_clip(figure, index)
     clip = clip:move(-low:lerp(high, 0.5):flat() + { 0, math.max(-low.y, 0), 0 })
   end
   figure.clip = clip:move(figure.place)
+  figure.start = middle_of(figure.clip:sample(0))
 end
 
 ---@param figures cli.Figure[]
@@ -49,9 +65,14 @@ end
 
 ---@param figure cli.Figure
 ---@param time number
----@return sinew.Vec3 # on the ground under it; only a humanoid is followed
+---@return sinew.Vec3 # on the ground under it
 local function place_of(figure, time)
-  return figure.model.skeleton.humanoid and figure.clip:facing(time) or figure.place
+  if figure.model.skeleton.humanoid then
+    return (figure.clip:facing(time))
+  end
+  -- Anything else is followed only once it strays, so that the view does not sway with it.
+  local strayed = middle_of(figure.pose) - figure.start
+  return figure.place + strayed:normalized() * math.max(strayed:length() - 0.15 * figure.model.size, 0)
 end
 
 ---Poses the figures, and keeps them all in view.
@@ -145,7 +166,7 @@ function scene.draw(state)
     if select(2, draw.size()) > 400 then
       local name = clip.name == figure.name and figure.name or figure.name .. "#" .. clip.name
       local above = place_of(figure, state.time)
-        + vec3(0, (1.08 + (index - 1) % 3 * 0.03 * (#state.figures // 3)) * state.height, 0)
+        + vec3(0, figure.model.height + (0.08 + (index - 1) % 3 * 0.03 * (#state.figures // 3)) * state.height, 0)
       draw.label(name, above, { size = 14, background = "#15171b90" })
     end
   end

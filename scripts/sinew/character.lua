@@ -72,6 +72,18 @@ setters.controller = function(self, definition)
   machine.adopt(self, self._machine, check.is(definition, "controller", "controller"))
 end
 
+local SKINNING = { linear = true, rigid = true, dual_quaternion = true, spherical = true, centers = true }
+
+getters.skinning = function(self)
+  return rawget(self, "_skinning") or "linear"
+end
+setters.skinning = function(self, method)
+  if method ~= nil and not SKINNING[method] then
+    check.fail("%s", check.unknown("skinning method", method, check.sorted_keys(SKINNING)))
+  end
+  rawset(self, "_skinning", method)
+end
+
 local not_methods = {}
 
 ---Any other name is a variable that has not been set.
@@ -172,9 +184,10 @@ local PROP_FIELDS = { position = "vec3|table|nil", rotation = "quat|nil", scale 
 ---@return sinew.Prop
 function Character:attach(look, joint, options)
   options = check.fields(options or {}, PROP_FIELDS, "attach")
+  local found, index = pcall(self.model.skeleton.index, self.model.skeleton, joint)
   local prop = {
     look = type(check.is(look, "string|model|function", "attach")) == "string" and model.load(look) or look,
-    joint = self.model.skeleton:index(joint),
+    joint = found and index or check.fail("attach: %s", index),
     position = core.vec3(options.position or { 0, 0, 0 }),
     rotation = options.rotation or core.quat(),
     scale = options.scale or 1,
@@ -203,7 +216,6 @@ for _, names in ipairs { getters, Character } do
   end
 end
 
-local SKINNING = { linear = true, rigid = true, dual_quaternion = true, spherical = true, centers = true }
 local FIELDS = {
   model = "string|model|skeleton|nil",
   controller = "controller|nil",
@@ -237,10 +249,8 @@ function character.new(options)
   end
   local animator = core.animator(body.skeleton)
   local self = { _model = body, _pose = animator:pose(), _turn_rate = 0, _props = {} }
-  self.color, self.skinning, self.cpu_skinning = options.color, options.skinning, options.cpu_skinning
-  if options.skinning and not SKINNING[options.skinning] then
-    check.fail("%s", check.unknown("skinning method", options.skinning, check.sorted_keys(SKINNING)))
-  end
+  self.color, self.cpu_skinning = options.color, options.cpu_skinning
+  setters.skinning(self, options.skinning)
   self._machine = { animator = animator, time = 0 }
   for name, value in pairs(options.vars or {}) do
     self[name] = value

@@ -34,7 +34,7 @@ local function measure(self)
   local low, high = self:bounds()
   local box = high - low
   self.height = self.skeleton.humanoid and high.y or box.y
-  self.size = math.max(self.height, self.skeleton.humanoid and 0 or 0.6 * math.max(box.x, box.z), 1e-3)
+  self.size = math.max(self.height, self.skeleton.humanoid and 0 or 0.75 * math.max(box.x, box.z), 1e-3)
 end
 
 ---@param self sinew.Model
@@ -114,6 +114,12 @@ end
 function Model:find_clip(name)
   for _, clip in ipairs(self.clips) do
     if clip.name == name then
+      return clip
+    end
+  end
+  -- Blender names an FBX take after its armature too, as in "Armature|Wave".
+  for _, clip in ipairs(self.clips) do
+    if clip.name:match "|([^|]*)$" == name then
       return clip
     end
   end

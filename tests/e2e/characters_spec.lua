@@ -84,6 +84,54 @@ describe("the importer", function()
     assert.same({ "cm", 1.8, 1 }, { facts.unit_name, facts.height, facts.meshes[1].triangles })
   end)
 
+  -- As Blender writes it: vertices in the armature's space, and inverse bind matrices from the world's.
+  it("puts a Collada skin on its bones under a scaled armature", function()
+    local function source(id, kind, count, stride, values, params)
+      return ('<source id="%s"><%s_array id="%s-a" count="%d">%s</%s_array><technique_common>'):format(
+        id,
+        kind,
+        id,
+        count * stride,
+        values,
+        kind
+      ) .. ('<accessor source="#%s-a" count="%d" stride="%d">%s</accessor></technique_common></source>'):format(
+        id,
+        count,
+        stride,
+        params
+      )
+    end
+    local BIND_SHAPE = "<bind_shape_matrix>1 0 0 0 0 1 0 0 0 0 1 0 0 0 0 1</bind_shape_matrix>"
+    local text = table.concat {
+      '<COLLADA version="1.4.1"><library_geometries><geometry id="g"><mesh>',
+      source(
+        "p",
+        "float",
+        3,
+        3,
+        "0 0 0 50 0 0 0 180 0",
+        '<param name="X" type="float"/><param name="Y" type="float"/><param name="Z" type="float"/>'
+      ),
+      '<vertices id="v"><input semantic="POSITION" source="#p"/></vertices><triangles count="1">',
+      '<input semantic="VERTEX" source="#v" offset="0"/><p>0 1 2</p></triangles></mesh></geometry>',
+      '</library_geometries><library_controllers><controller id="c"><skin source="#g">',
+      BIND_SHAPE,
+      source("j", "Name", 1, 1, "bone", '<param name="JOINT" type="name"/>'),
+      source("b", "float", 1, 16, "100 0 0 0 0 100 0 0 0 0 100 0 0 0 0 1", '<param name="T" type="float4x4"/>'),
+      source("w", "float", 1, 1, "1", '<param name="WEIGHT" type="float"/>'),
+      '<joints><input semantic="JOINT" source="#j"/><input semantic="INV_BIND_MATRIX" source="#b"/></joints>',
+      '<vertex_weights count="3"><input semantic="JOINT" source="#j" offset="0"/>',
+      '<input semantic="WEIGHT" source="#w" offset="1"/><vcount>1 1 1</vcount><v>0 0 0 0 0 0</v></vertex_weights>',
+      '</skin></controller></library_controllers><library_visual_scenes><visual_scene id="s"><node name="a">',
+      '<scale>0.01 0.01 0.01</scale><node id="bone" name="bone" sid="bone" type="JOINT"/><node name="body">',
+      '<instance_controller url="#c"/></node></node></visual_scene></library_visual_scenes>',
+      '<scene><instance_visual_scene url="#s"/></scene></COLLADA>',
+    }
+    support.near(1.8, info(support.folder { ["a.dae"] = text } .. "/a.dae").height)
+    local shapeless = support.folder { ["a.dae"] = text:gsub(BIND_SHAPE, "") } .. "/a.dae"
+    support.contains(program.run({ "info", shapeless }).errors, "bind_shape_matrix")
+  end)
+
   for message, script in pairs { ["crashed"] = "kill -SEGV $$", ["more than the limit of 0.2 s"] = "exec sleep 60" } do
     it("turns its own end into a message: " .. message, function()
       local folder = support.folder { ["a.obj"] = OBJ, importer = "#!/bin/sh\n" .. script }
@@ -114,6 +162,13 @@ describe("sinew retarget", function()
       program.run { folder = folder, "retarget", "mannequin#walk", "mannequin", "c.bvh", "--map", "wrong.lua" }
     assert.matches("wrong.lua.*Haed", wrong.errors)
     assert.is_false(support.exists(folder .. "/c.bvh"))
+  end)
+
+  it("does not write over the model", function()
+    local path = support.folder { ["a.glb"] = require("support.gltf").sample():binary() } .. "/a.glb"
+    local before = support.read(path)
+    support.contains(program.run({ "retarget", "mannequin#walk", path, path }).errors, "also an input")
+    assert.equal(before, support.read(path))
   end)
 end)
 

@@ -71,6 +71,29 @@ describe("a glTF file", function()
     near({ 2, 1, 0 }, load(gltf.new { nodes = nodes }).skeleton:rest_pose():position "node2")
   end)
 
+  it("is mirrored by a negative scale, under every way of skinning", function()
+    local file = gltf.sample()
+    file.root.nodes[1].scale[1] = -0.01
+    local plain, mirrored = load(gltf.sample()), load(file)
+    for _, method in ipairs { "linear", "dual_quaternion", "spherical", "centers" } do
+      local expected = plain.meshes[1]:skin(plain.clips[1]:sample(0.7), method)
+      for index, point in ipairs((mirrored.meshes[1]:skin(mirrored.clips[1]:sample(0.7), method))) do
+        near(expected[index], sinew.vec3(-point.x, point.y, point.z), 1e-3)
+      end
+    end
+  end)
+
+  it("blends rotations about the joints of an unevenly scaled armature", function()
+    local file = gltf.sample()
+    file.root.nodes[1].scale[3] = 0.011
+    local even, uneven = load(gltf.sample()), load(file)
+    near(
+      even.meshes[1]:skin(even.clips[1]:sample(1), "dual_quaternion")[2],
+      uneven.meshes[1]:skin(uneven.clips[1]:sample(1), "dual_quaternion")[2],
+      0.05
+    )
+  end)
+
   it("has a clip of no length, and tells repeated names apart", function()
     local file = gltf.new { nodes = { { name = "a" }, { name = "a" } } }
     local model = load(file:animate(1, "translation", "LINEAR", { 0 }, { 1, 2, 3 }))

@@ -94,6 +94,7 @@ describe("retargeting", function()
     local tail = sinew.skeleton { { name = "a" }, { name = "b", parent = "a", position = { 0, 0, -1 } } }
     support.fails("needs a map", walk.retarget, walk, tail)
     support.fails("LeftLeg", walk.retarget, walk, tail, { map = { b = "LeftLge" } })
+    support.fails("wrong way round", walk.retarget, walk, tail, { map = { Hips = "a" } })
     local wagging = walk:retarget(tail, { map = { a = "Hips", b = "LeftLeg" } })
     near(walk:sample(0.5):rotation "LeftLeg", wagging:sample(0.5):rotation "b", 0.02)
   end)
@@ -114,6 +115,30 @@ describe("retargeting", function()
       end
     )
   end
+
+  for _, file in ipairs { "characters/pab_walk.fbx", "mocap/cmu/16_21.bvh" } do
+    support.with_corpus(it, pending)("leaves no skin behind when the thighs hang from the spine: " .. file, function()
+      local model = sinew.load(support.corpus .. "/characters/pab_arnaud.fbx")
+      local pose = sinew.load(support.corpus .. "/" .. file).clips[1]:retarget(model.skeleton):sample(1.3)
+
+      below(0.1, pose:position "Pelvis":distance(pose:position "Spine"))
+    end)
+  end
+
+  it("travels with the hips even when a map does not turn them", function()
+    local pose = walk:retarget(short_forearms, { map = { hips = false } }):sample(1)
+    near(walk:sample(1):position "hips", pose:position "hips", 0.05)
+  end)
+
+  it("gives the roles of a mirrored rig to the sides that they are on", function()
+    local joints = {}
+    for index, name in ipairs(source.joints) do
+      local x, y, z = source:rest_pose():local_position(index):unpack()
+      joints[index] =
+        { name = name, parent = source:parent(index) and source:name(source:parent(index)), position = { -x, y, z } }
+    end
+    assert.equal("RightFoot", sinew.skeleton(joints).humanoid.left_foot)
+  end)
 
   it("takes a root and its controls along with the body", function()
     local joints = { { name = "root" }, { name = "pole", parent = "root", position = { 0, 0, 1 } } }

@@ -29,6 +29,10 @@ for _, name in ipairs { "idle", "walk", "run" } do
 end
 
 local model = sinew.load(options.model or options.walk or options.idle or options.run or "mannequin")
+if not model.skeleton.humanoid then
+  io.stderr:write(model.source.path, ": the playground needs a rigged humanoid, and `sinew info` finds none in this\n")
+  os.exit(1, true)
+end
 for name, clip in pairs(clips) do
   clips[name] = clip:retarget(model.skeleton)
 end
