@@ -9,4 +9,4 @@ picture() { build/sinew run --headless --screenshot "docs/pictures/$1.png" --siz
 picture mannequin 1200x340 0 tools/pictures/lineup.lua
 picture ik 900x520 0.5 scripts/examples/ik.lua -- --solver optimize
 picture terrain 900x400 2.8 scripts/examples/terrain.lua
-picture skinning 1100x340 5 scripts/examples/skinning.lua
+picture skinning 1100x600 5 scripts/examples/skinning.lua
