@@ -119,21 +119,21 @@ static inline versors sn_link_parent_rotation(const sn_ik *ik, const sn_link *li
 void sn_chain_load(sn_ik *ik, const sn_pose *pose, const sn_ik_goal *goals);
 void sn_chain_store(const sn_ik *ik, sn_pose *pose, float weight);
 /* Forward kinematics for one link, from the link before it. */
-void sn_chain_place_link(sn_ik *ik, int link);
+void sn_chain_place_link(sn_ik *ik, int index);
 /* Forward kinematics for all, then the goals' errors, the cost and whether all is met. */
 void sn_chain_measure(sn_ik *ik);
 void sn_chain_save(sn_ik *ik, sn_snapshot snapshot);
 void sn_chain_restore(sn_ik *ik, sn_snapshot snapshot);
 /* Changes a link's angles, or turns a free one by a rotation vector in its parent's space, within limits. */
-void sn_chain_step_link(sn_ik *ik, int link, vec3s change);
+void sn_chain_step_link(sn_ik *ik, int index, vec3s change);
 /* Turns a link in the world as nearly as its limit allows, and places it. Returns the turn that it made. */
-versors sn_chain_turn_link(sn_ik *ik, int link, versors turn);
+versors sn_chain_turn_link(sn_ik *ik, int index, versors turn);
 /* The step that would take a link to its preferred rotation. */
-vec3s sn_chain_to_preferred(const sn_ik *ik, int link);
+vec3s sn_chain_to_preferred(const sn_ik *ik, int index);
 /* The sum of each gain times the squared angle from the preferred rotation. */
 double sn_chain_pull_cost(const sn_ik *ik);
 /* Radians by which a coupling is missed. */
-float sn_chain_coupling_error(const sn_ik *ik, int coupling);
+float sn_chain_coupling_error(const sn_ik *ik, int index);
 
 /* ---- sweeps.c and jacobian.c: one iteration each, from a measured chain to a measured chain ---- */
 

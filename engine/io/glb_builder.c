@@ -82,7 +82,7 @@ bool glb_finish(glb_builder *b, sn_bytes *bytes, sn_error *error) {
   if (bytes->data) {
     char *at = put_words(bytes->data, GLB_MAGIC, 2);
     at = put_words(mempcpy(at, &(uint32_t){(uint32_t)bytes->size}, 4), (uint32_t)padded, GLB_JSON);
-    memcpy(memset(at, ' ', padded), json, length);
+    memset(mempcpy(at, json, length), ' ', padded - length);
     if (b->binary.size)
       memcpy(put_words(at + padded, (uint32_t)b->binary.size, GLB_BINARY), b->binary.data, b->binary.size);
   }

@@ -63,7 +63,7 @@ static int add_texture(glb_builder *b, const sn_model *model, int index) {
   int source = -1, texture = 0;
   for (int n = 0; n < index; n++) {
     const sn_image *earlier = model->meshes[n]->material.texture;
-    if (earlier == material->texture)
+    if (earlier && earlier == material->texture)
       source = (int)json_integer_value(
           json_object_get(json_array_get(json_object_get(b->root, "textures"), (size_t)texture), "source"));
     texture += earlier && model->meshes[n]->triangle_count;

@@ -72,7 +72,7 @@ void sn_match_foot_heights(const sn_pose *source, float floor, sn_pose *pose) {
 /* A skeleton with no mesh has the proportions of the generated body. */
 static int bulks_of(const sn_skeleton *skeleton, sn_bulk *bulks) {
   for (int n = 0; n < skeleton->bulk_count; n++) bulks[n] = skeleton->bulks[n];
-  if (skeleton->bulk_count) return skeleton->bulk_count;
+  if (skeleton->bulk_count > 0) return skeleton->bulk_count;
   const int *roles = skeleton->roles;
   float height = skeleton->height, hips = skeleton->t_world[roles[SN_UPPER_LEG]].position.y,
         shoulders = skeleton->t_world[roles[SN_UPPER_ARM]].position.y;
@@ -101,7 +101,7 @@ static float depth_in(const sn_pose *pose, const sn_bulk *bulk, vec3s point, vec
 
 /* A hand may go as deep as the source's own does, as when it rests on a hip. */
 void sn_keep_hands_out(const sn_pose *source, sn_pose *pose) {
-  sn_bulk theirs[SN_MOST_BULKS], ours[SN_MOST_BULKS];
+  sn_bulk theirs[SN_MOST_BULKS] = {0}, ours[SN_MOST_BULKS] = {0};
   if (!both_have_arms(source, pose)) return;
   int their_count = bulks_of(source->skeleton, theirs), our_count = bulks_of(pose->skeleton, ours);
   for (int side = 0; side < 2; side++) {

@@ -78,9 +78,10 @@ end
 local function encode(root)
   local keys = {}
   for key in json.encode(root):gmatch '"([%w_]+)":' do
-    keys[key] = true
+    keys[#keys + 1], keys[key] = not keys[key] and key or nil, true
   end
-  return json.encode(root, { indent = true, keyorder = require("sinew.check").sorted_keys(keys) })
+  table.sort(keys)
+  return json.encode(root, { indent = true, keyorder = keys })
 end
 
 function Document:text()
