@@ -37,6 +37,7 @@ static int simple_edit(lua_State *L, sn_clip *(*operation)(const sn_clip *, sn_e
 
 static int mirror(lua_State *L) { return simple_edit(L, sn_clip_mirror); }
 static int in_place(lua_State *L) { return simple_edit(L, sn_clip_in_place); }
+static int with_root_motion(lua_State *L) { return simple_edit(L, sn_clip_with_root_motion); }
 static int on_ground(lua_State *L) { return simple_edit(L, sn_clip_on_ground); }
 
 static int named(lua_State *L) {
@@ -203,7 +204,7 @@ static const luaL_Reg methods[] = {{"sample", sample},
                                    {"turn", turn},
                                    {"in_place", in_place},
                                    {"on_ground", on_ground},
-
+                                   {"with_root_motion", with_root_motion},
                                    {"retarget", bind_clip_retarget},
                                    {"join", join},
                                    {"find_cycle", find_cycle},

@@ -149,3 +149,16 @@ sn_clip *sn_clip_on_ground(const sn_clip *clip, sn_error *error) {
   float floor;
   return sn_clip_floor(clip, &floor, error) ? sn_clip_place(clip, v3(0, -floor, 0), 0, error) : NULL;
 }
+
+sn_clip *sn_clip_with_root_motion(const sn_clip *clip, sn_error *error) {
+  foot_paths paths;
+  bool traced = trace_feet(clip, &paths, error);
+  vec3s ground = traced ? ground_velocity(clip, &paths) : v3_zero();
+  free_paths(&paths);
+  sn_clip *out = traced ? sn_clip_copy_frames(clip, 0, clip->frame_count - 1, error) : NULL;
+  for (int n = paths.first; out && n < out->frame_count; n++) {
+    vec3s offset = v3_scale(ground, (float)((paths.first - n) * clip->frame_time));
+    sn_clip_place_frames(out, n, n, (sn_transform){q_identity(), offset, v3(1, 1, 1)});
+  }
+  return sn_clip_finish(out, error);
+}

@@ -67,6 +67,10 @@ function Clip:in_place() end
 ---@return sinew.Clip
 function Clip:on_ground() end
 
+---A clip that plays in place, moved along at the speed at which its planted feet run back. Any other stays as it is.
+---@return sinew.Clip
+function Clip:with_root_motion() end
+
 ---By joint of the new skeleton, the joint that drives it, or false for none.
 ---@alias sinew.JointMap table<sinew.Joint, sinew.Joint|false>
 

@@ -61,6 +61,20 @@ describe("the corpus's characters", function()
     assert.matches("20 pairs, 0 faults", report)
   end)
 
+  it_with_corpus("run and leap in the playground on their own clips, which play in place", function()
+    local model, path = characters .. "AnimationLibrary_Godot_Standard.gltf", support.folder() .. "/a.csv"
+    local words =
+      { "run", program.playground, "--headless", "--input", "scripts/examples/playground/route.txt", "--trace", path }
+    local cast = { "--", "--flat", "--walk", model .. "#Walk_Loop", "--run", model .. "#Jog_Fwd_Loop" }
+    program.succeed(table.move(cast, 1, #cast, #words + 1, words))
+    local hips, highest = program.read_trace(path).joints["DEF-hips"], 0
+    for row = 5.4 * 60 // 1, 6.4 * 60 do
+      highest = math.max(highest, hips[math.floor(row)][2])
+    end
+    support.below(hips[#hips][3], 8)
+    support.below(highest, 1.15)
+  end)
+
   for _, file in ipairs { "AnimationLibrary_Godot_Standard.gltf", "Knight.glb", "CesiumMan.glb", "pab_arnaud.fbx" } do
     it_with_corpus("walk in the playground, and are exported whole: " .. file, function()
       local folder = support.folder { ["route.txt"] = "0 move 0 1" }

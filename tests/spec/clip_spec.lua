@@ -100,6 +100,16 @@ end)
 describe("editing", function()
   local walk = clips.walk
 
+  for _, name in ipairs { "idle", "walk", "jog", "run" } do
+    it("reads the travel of a clip in place off its feet, and adds none to one that travels: " .. name, function()
+      local clip = clips[name]
+      for _, given in ipairs { clip, clip:in_place() } do
+        local travel = given:with_root_motion():root_motion(0, clip.duration)
+        near(clip:root_motion(0, clip.duration), travel, 0.03 * clip.speed * clip.duration + 1e-3)
+      end
+    end)
+  end
+
   it("trims and resamples", function()
     local part = walk:trim(0.2, 0.7)
     assert.equal(31, part.frame_count)

@@ -12,9 +12,15 @@ local function moving(hero)
   return hero.speed > 0.1
 end
 
+---A bounding run is off the ground for as long as a small jump.
+---@param hero sinew.Character
+local function in_control(hero)
+  return hero.grounded or hero.state == "move"
+end
+
 ---@param hero sinew.Character
 local function jumps(hero)
-  return hero.grounded and input.pressed "jump"
+  return in_control(hero) and input.pressed "jump"
 end
 
 ---A running jump goes off whichever foot comes down next.
@@ -38,7 +44,7 @@ return sinew.controller {
   update = function(hero, dt)
     local move = input.vector "move"
     hero.speed = move:length() * (input.down "run" and RUN_SPEED or WALK_SPEED)
-    hero:turn_toward(hero.grounded and move or sinew.vec3(), dt)
+    hero:turn_toward(in_control(hero) and move or sinew.vec3(), dt)
   end,
   start = "idle",
   states = {

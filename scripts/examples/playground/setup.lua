@@ -22,6 +22,7 @@ end
 for _, name in ipairs { "idle", "walk", "run" } do
   if options[name] then
     clips[name] = sinew.load(options[name]).clips[1]:loop():on_ground()
+    clips[name] = name == "idle" and clips[name] or clips[name]:with_root_motion()
     if name ~= "idle" and clips[name]:root_motion(0, clips[name].duration).z < 0.1 then
       io.stderr:write(options[name], ": warning: this take does not travel forward, so it cannot be steered\n")
     end
