@@ -63,10 +63,8 @@ static void set_surface(const gfx_solid_program *program, const gfx_item *item) 
                 : item->color.r >= 0               ? PLAIN
                 : gfx_texture_bind(material)       ? TEXTURED
                                                    : VERTEX_COLORS;
-  int bone = 0;
-  while (bone < mesh->bone_count && mesh->bones[bone].joint != item->painted_joint) bone++;
   glUniform1i(program->surface, surface);
-  glUniform1ui(program->painted_bone, (GLuint)bone);
+  glUniform1ui(program->painted_bone, (GLuint)sn_mesh_find_bone(mesh, item->painted_joint));
   /* What a file would have blended is cut out instead, which needs no sorting. */
   glUniform1f(program->cutoff, material->alpha == SN_OPAQUE
                                    ? -1

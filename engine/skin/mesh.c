@@ -36,6 +36,12 @@ int sn_mesh_vertex_count(const sn_mesh *mesh) { return mesh->vertex_count; }
 int sn_mesh_triangle_count(const sn_mesh *mesh) { return mesh->triangle_count; }
 const uint32_t *sn_mesh_indices(const sn_mesh *mesh) { return mesh->indices; }
 
+int sn_mesh_find_bone(const sn_mesh *mesh, int joint) {
+  int bone = 0;
+  while (bone < mesh->bone_count && mesh->bones[bone].joint != joint) bone++;
+  return bone;
+}
+
 void sn_vertex_add_weight(sn_vertex *vertex, int bone, float weight) {
   int place = 0;
   while (place < SN_MAX_WEIGHTS - 1 && vertex->weights[place] > 0 && vertex->bones[place] != bone) place++;

@@ -65,6 +65,8 @@ struct sn_mesh {
 
 /* Empty and white; the caller allocates its arrays. A loader may give the skeleton later. */
 sn_mesh *sn_mesh_allocate(sn_skeleton *skeleton, sn_error *error);
+/* The bone that follows a joint, or the count of bones if none does. */
+int sn_mesh_find_bone(const sn_mesh *mesh, int joint);
 /* Puts a weight among a vertex's heaviest, if it is one of them. Weights on one bone add up. */
 void sn_vertex_add_weight(sn_vertex *vertex, int bone, float weight);
 void sn_vertex_normalize_weights(sn_vertex *vertex);

@@ -21,12 +21,6 @@ static bool check_sculpture(const sn_sculpture *sculpture, int joint_count, sn_e
   return true;
 }
 
-static int bone_of(const sn_mesh *mesh, int joint) {
-  int bone = 0;
-  while (bone < mesh->bone_count && mesh->bones[bone].joint != joint) bone++;
-  return bone;
-}
-
 static bool list_bones(const sn_pose *pose, const sn_sculpture *sculpture, sn_mesh *mesh, sn_error *error) {
   sn_affine *world = sn_allocate((size_t)pose->skeleton->joint_count, sizeof *world, error);
   mesh->bones = sn_allocate((size_t)sculpture->shape_count, sizeof *mesh->bones, error);
@@ -34,7 +28,7 @@ static bool list_bones(const sn_pose *pose, const sn_sculpture *sculpture, sn_me
   if (listed) sn_pose_matrices(pose, sn_transform_identity(), world);
   for (int n = 0; listed && n < sculpture->shape_count; n++) {
     int joint = sculpture->shapes[n].joint;
-    if (bone_of(mesh, joint) == mesh->bone_count)
+    if (sn_mesh_find_bone(mesh, joint) == mesh->bone_count)
       mesh->bones[mesh->bone_count++] = (sn_bone){joint, sn_affine_inverse(&world[joint])};
   }
   free(world);
@@ -51,7 +45,7 @@ static int nearest_bone(const sn_sculpture *sculpture, const sn_mesh *mesh, vec3
     best = distance;
     nearest = shape;
   }
-  return bone_of(mesh, nearest->joint);
+  return sn_mesh_find_bone(mesh, nearest->joint);
 }
 
 /* Eight bones at a time. The lanes of a vertex are its weights on them. */

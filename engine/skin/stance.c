@@ -6,13 +6,11 @@
 #include "skin/skinning.h"
 
 static bool find_bind(const sn_mesh *mesh, int joint, sn_transform *bind) {
-  for (int n = 0; n < mesh->bone_count; n++) {
-    if (mesh->bones[n].joint != joint) continue;
-    sn_affine matrix = sn_affine_inverse(&mesh->bones[n].inverse_bind);
-    *bind = sn_affine_to_transform(&matrix);
-    return true;
-  }
-  return false;
+  int bone = sn_mesh_find_bone(mesh, joint);
+  if (bone == mesh->bone_count) return false;
+  sn_affine matrix = sn_affine_inverse(&mesh->bones[bone].inverse_bind);
+  *bind = sn_affine_to_transform(&matrix);
+  return true;
 }
 
 /* Rotations alone, in the mesh's space. The hips turn with the first joint that is bound. */
