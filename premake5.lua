@@ -54,7 +54,7 @@ linkoptions { sanitizers }
 
 c_project("libsinew", "StaticLib")
 targetname "sinew"
-for _, folder in ipairs { "core", "anim", "ik", "skin", "synth", "io" } do
+for _, folder in ipairs { "core", "anim", "ik", "skin", "world", "synth", "io" } do
   files { "engine/" .. folder .. "/*.c" }
 end
 

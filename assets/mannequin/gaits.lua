@@ -1,7 +1,28 @@
--- Walk, jog and run. The figures follow measurements of real takes, which docs/mannequin.md sets beside them.
+-- Stroll, walk, jog and run. The last three follow measurements of real takes, which docs/mannequin.md sets beside them.
 
 ---@type table<string, mannequin.Gait>
 return {
+  stroll = {
+    speed = 0.6,
+    cycle = 70 / 60,
+    stance = 0.64,
+    reach = 0.19,
+    track = 0.082,
+    toe_out = 6,
+    pitch = {
+      { 0, 13 }, { 0.06, 3 }, { 0.12, 0 }, { 0.4, 0 }, { 0.52, -9 },
+      { 0.64, -36 }, { 0.71, -37 }, { 0.81, -16 }, { 0.89, 3 }, { 0.96, 12 },
+    },
+    swing = { { 0.72, -0.165, 0.176 }, { 0.81, -0.01, 0.158 }, { 0.89, 0.135, 0.122 }, { 0.95, 0.185, 0.104 } },
+    height = { { 0.02, -0.026 }, { 0.16, -0.018 }, { 0.3, -0.009 }, { 0.42, -0.016 } },
+    sway = { 0.032, 0.31 },
+    pelvis_yaw = { -3, 0.02 },
+    pelvis_roll = { 2.5, 0.2 },
+    chest_yaw = { 2, 0.03 },
+    lean = 1.5,
+    arm = { mean = -4, wave = { 7, 0.53 }, spread = 9, inward = 13 },
+    elbow = { mean = 19, wave = { 4, 0.57 } },
+  },
   walk = {
     speed = 1.4,
     cycle = 64 / 60,

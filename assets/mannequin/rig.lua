@@ -8,6 +8,7 @@ local rig = {}
 local rest = skeleton:rest_pose()
 local THIGH = rest:position("LeftUpLeg"):distance(rest:position "LeftLeg")
 local SHIN = rest:position("LeftLeg"):distance(rest:position "LeftFoot")
+local UPPER_ARM, FOREARM = rest:local_position("LeftForeArm"):length(), rest:local_position("LeftHand"):length()
 local ANKLE = vec3(0, rest:position("LeftFoot").y, 0)
 local BALL = ANKLE + rest:local_position "LeftToeBase"
 local HEEL = vec3(0, 0, -0.052)
@@ -38,6 +39,7 @@ end
 ---@field yaw number
 ---@field pitch number toes up
 ---@field toes number bent up, against the foot
+---@field roll? number raising its left side, and the whole leg with it
 
 ---@class mannequin.Arm
 ---@field swing number forward of hanging
@@ -45,30 +47,67 @@ end
 ---@field elbow number
 ---@field inward number the turn of the forearm across the body
 ---@field shrug? number
+---@field reach? mannequin.Reach
+
+---Takes a hand from where the angles put it. Vectors are in the world.
+---@class mannequin.Reach
+---@field weight number
+---@field wrist sinew.Vec3
+---@field elbow sinew.Vec3 the way that it points
+---@field fingers sinew.Vec3
+---@field palm sinew.Vec3
 
 ---@class mannequin.Controls
 ---@field hips sinew.Vec3 from their place at rest
 ---@field pelvis sinew.Quat in the world, as are chest and head
 ---@field chest sinew.Quat
 ---@field head sinew.Quat
+---@field facing? number
 ---@field feet mannequin.Foot[] left, then right
 ---@field arms mannequin.Arm[]
 
 ---@param pose sinew.Pose
 ---@param side string
 ---@param foot mannequin.Foot
-local function pose_leg(pose, side, foot)
+---@param facing number the body's yaw, which the knee turns toward
+local function pose_leg(pose, side, foot, facing)
   local reach = foot.ankle - pose:position(side .. "UpLeg")
   local length = math.min(reach:length(), 0.9995 * (THIGH + SHIN))
   local down = reach:normalized()
-  local hinge = rig.turn(foot.yaw * 0.6, 0, 0) * vec3(1, 0, 0)
+  local hinge = rig.turn(foot.yaw - 0.4 * math.min(math.max(foot.yaw - facing, -15), 15), 0, foot.roll or 0)
+    * vec3(1, 0, 0)
   hinge = (hinge - down * hinge:dot(down)):normalized()
   local at_hip = math.acos((THIGH ^ 2 + length ^ 2 - SHIN ^ 2) / (2 * THIGH * length))
   local at_knee = math.pi - math.acos((THIGH ^ 2 + SHIN ^ 2 - length ^ 2) / (2 * THIGH * SHIN))
   pose:set_rotation(side .. "UpLeg", quat.look(down:cross(hinge), -down) * quat.from_euler(0, -at_hip, 0))
   pose:set_local_rotation(side .. "Leg", quat.from_euler(0, at_knee, 0))
-  pose:set_rotation(side .. "Foot", rig.turn(foot.yaw, -foot.pitch, 0))
+  pose:set_rotation(side .. "Foot", rig.turn(foot.yaw, 0, foot.roll or 0) * rig.turn(0, -foot.pitch, 0))
   pose:set_local_rotation(side .. "ToeBase", rig.turn(0, -foot.toes, 0))
+end
+
+---@param pose sinew.Pose
+---@param side table
+---@param reach mannequin.Reach
+local function pose_reach(pose, side, reach)
+  local upper, lower, hand = side.name .. "Arm", side.name .. "ForeArm", side.name .. "Hand"
+  local shoulder, wrist, weight = pose:position(upper), pose:position(hand), reach.weight
+  -- The wrist swings round the shoulder, by way of the front.
+  local from, to = wrist - shoulder, reach.wrist - shoulder
+  local way = from:lerp(to, weight)
+    + pose:rotation "Spine2" * vec3(0, 0, 0.12 * from:angle_to(to) * weight * (1 - weight) * 2)
+  local length = math.min(from:length() + (to:length() - from:length()) * weight, 0.995 * (UPPER_ARM + FOREARM))
+  local along = way:normalized()
+  local own_elbow = pose:position(lower) - shoulder:lerp(wrist, 0.5)
+  local elbow = (quat.between(from, way) * own_elbow)
+    :normalized()
+    :lerp(quat.between(to, way) * reach.elbow:normalized(), weight)
+  elbow = (elbow - along * elbow:dot(along)):normalized()
+  local at_shoulder = math.acos((UPPER_ARM ^ 2 + length ^ 2 - FOREARM ^ 2) / (2 * UPPER_ARM * length))
+  local at_elbow = math.pi - math.acos((UPPER_ARM ^ 2 + FOREARM ^ 2 - length ^ 2) / (2 * UPPER_ARM * FOREARM))
+  pose:set_rotation(upper, quat.look(-elbow, -elbow:cross(along) * side.sign) * quat.from_yaw(side.sign * at_shoulder))
+  pose:set_local_rotation(lower, quat.from_yaw(-side.sign * at_elbow))
+  local turned = pose:rotation(hand):slerp(quat.look(reach.palm:cross(reach.fingers) * side.sign, -reach.palm), weight)
+  pose:set_rotation(hand, turned)
 end
 
 ---@param pose sinew.Pose
@@ -82,6 +121,9 @@ local function pose_arm(pose, side, arm, chest)
   pose:set_rotation(name .. "Arm", chest * hanging)
   pose:set_local_rotation(name .. "ForeArm", rig.turn(-sign * arm.elbow, 0, 0))
   pose:set_local_rotation(name .. "Hand", rig.turn(-sign * 0.1 * arm.swing, 0, -sign * 6))
+  if arm.reach and arm.reach.weight > 0 then
+    pose_reach(pose, side, arm.reach)
+  end
 end
 
 ---@param controls mannequin.Controls
@@ -96,7 +138,7 @@ function rig.pose(controls)
   pose:set_rotation("Neck", chest:slerp(controls.head, 0.45) * rig.turn(0, 5, 0))
   pose:set_rotation("Head", controls.head)
   for index, side in ipairs(rig.SIDES) do
-    pose_leg(pose, side.name, controls.feet[index])
+    pose_leg(pose, side.name, controls.feet[index], controls.facing or 0)
     pose_arm(pose, side, controls.arms[index], chest)
   end
   return pose
@@ -115,11 +157,45 @@ function rig.bake(name, duration, rate, controls_at)
   return core.bake { name = name, poses = poses, rate = spans / duration }
 end
 
+---Controls, or any part of them, a share of the way from one set to another.
+---@generic T
+---@param from T
+---@param to T
+---@param share number
+---@return T
+function rig.mix(from, to, share)
+  local kind = core.type(from or to)
+  if kind == "number" then
+    return (from or 0) + ((to or 0) - (from or 0)) * share
+  elseif kind ~= "table" then
+    return kind == "quat" and from:slerp(to, share) or from:lerp(to, share)
+  end
+  local mixed = {}
+  for _, keys in ipairs { from, to } do
+    for key in pairs(keys) do
+      mixed[key] = mixed[key] or rig.mix(from[key], to[key], share)
+    end
+  end
+  return mixed
+end
+
+---Eases from 0 to 1 between two times.
+---@param time number
+---@param from number
+---@param to number
+---@return number
+function rig.ramp(time, from, to)
+  local t = math.min(math.max((time - from) / (to - from), 0), 1)
+  return t * t * (3 - 2 * t)
+end
+
 ---Standing at ease, which the idle moves about and other clips start from.
+---@param place? sinew.Vec3 on the ground; the origin by default
 ---@return mannequin.Controls
-function rig.standing()
+function rig.standing(place)
+  place = place or vec3()
   local controls = {
-    hips = vec3(0, -0.007, 0.012),
+    hips = place + vec3(0, -0.007, 0.012),
     pelvis = rig.turn(0, 2, 0),
     chest = rig.turn(0, 0, 0),
     head = rig.turn(0, 0, 0),
@@ -127,7 +203,8 @@ function rig.standing()
     arms = {},
   }
   for index, side in ipairs(rig.SIDES) do
-    controls.feet[index] = { ankle = vec3(0.108 * side.sign, ANKLE.y, 0), yaw = 8 * side.sign, pitch = 0, toes = 0 }
+    controls.feet[index] =
+      { ankle = place + vec3(0.108 * side.sign, ANKLE.y, 0), yaw = 8 * side.sign, pitch = 0, toes = 0 }
     controls.arms[index] = { swing = -3, spread = 9, elbow = 17, inward = 14 }
   end
   return controls

@@ -41,23 +41,15 @@ void sn_blend_mix(sn_pose *out, const sn_pose *from, const sn_pose *to, float t,
 }
 
 void sn_blend_difference(sn_pose *out, const sn_pose *pose, const sn_pose *reference) {
-  for (int j = 0; j < out->skeleton->lane_count; j++) {
-    sn_transform to = sn_blocks_get(pose->blocks, j), from = sn_blocks_get(reference->blocks, j);
-    sn_transform difference = sn_transform_relative(from, to);
-    difference.position = v3_sub(to.position, from.position);
-    sn_blocks_set(out->blocks, j, difference);
-  }
+  for (int b = 0; b < out->skeleton->block_count; b++)
+    sn_block_difference(&out->blocks[b], &pose->blocks[b], &reference->blocks[b]);
 }
 
 void sn_blend_add(sn_pose *out, const sn_pose *base, const sn_pose *difference, float weight,
                   const float *mask) {
-  for (int j = 0; j < out->skeleton->lane_count; j++) {
-    float share = mask && j < out->skeleton->joint_count ? weight * mask[j] : weight;
-    sn_transform sum = sn_blocks_get(base->blocks, j), added = sn_blocks_get(difference->blocks, j);
-    sum.rotation =
-        q_mul(sum.rotation, sn_quat_from_vector(v3_scale(sn_quat_to_vector(added.rotation), share)));
-    sum.position = v3_step(sum.position, added.position, share);
-    sum.scale = v3_mul(sum.scale, v3_lerp(v3(1, 1, 1), added.scale, share));
-    sn_blocks_set(out->blocks, j, sum);
+  for (int b = 0; b < out->skeleton->block_count; b++) {
+    float weights[SN_LANES];
+    lane_weights(out->skeleton, b, weight, mask, weights);
+    sn_block_add(&out->blocks[b], &base->blocks[b], &difference->blocks[b], weights);
   }
 }

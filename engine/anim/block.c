@@ -57,3 +57,55 @@ void sn_block_mix_lanes(sn_block *out, const sn_block *from, const sn_block *to,
 void sn_block_mix(sn_block *out, const sn_block *from, const sn_block *to, float t) {
   sn_block_mix_lanes(out, from, to, (const float[SN_LANES]){t, t, t, t, t, t, t, t});
 }
+
+void sn_block_difference(sn_block *out, const sn_block *block, const sn_block *reference) {
+  for (int lane = 0; lane < SN_LANES; lane++) {
+    sn_transform to = sn_blocks_get(block, lane), from = sn_blocks_get(reference, lane);
+    sn_transform difference = sn_transform_relative(from, to);
+    difference.position = v3_sub(to.position, from.position);
+    sn_blocks_set(out, lane, difference);
+  }
+}
+
+void sn_block_add(sn_block *out, const sn_block *base, const sn_block *difference, const float *weights) {
+  for (int lane = 0; lane < SN_LANES; lane++) {
+    sn_transform sum = sn_blocks_get(base, lane), added = sn_blocks_get(difference, lane);
+    if (weights[lane] != 0) {
+      sum.rotation = q_mul(sum.rotation,
+                           sn_quat_from_vector(v3_scale(sn_quat_to_vector(added.rotation), weights[lane])));
+      sum.position = v3_step(sum.position, added.position, weights[lane]);
+      sum.scale = v3_mul(sum.scale, v3_lerp(v3(1, 1, 1), added.scale, weights[lane]));
+    }
+    sn_blocks_set(out, lane, sum);
+  }
+}
+
+#define LONGEST_WAY (-0.866f) /* the cosine of half of 300 degrees; past that the inputs are alike again */
+
+/* A way names the largest component of the turn from one rotation to the other, and that component's sign:
+ * 0 for a positive w, else 1 + 2 * component + negative. From step to step it cannot change sign. */
+static float sign_along_way(const sn_block *block, const sn_block *other, int lane, uint8_t *way) {
+  versors turn =
+      q_mul(q_inverse(q_unit(sn_blocks_get(other, lane).rotation)), sn_blocks_get(block, lane).rotation);
+  float sign = copysignf(1, *way ? turn.raw[(*way - 1) / 2] * (*way % 2 ? 1 : -1) : turn.w);
+  if (sign * turn.w < LONGEST_WAY) sign = -sign;
+  int largest = 3;
+  for (int n = 0; n < 3; n++)
+    if (fabsf(turn.raw[n]) > fabsf(turn.raw[largest])) largest = n;
+  bool negative = sign * turn.raw[largest] < 0;
+  *way = largest == 3 && !negative ? 0 : (uint8_t)(1 + 2 * largest + negative);
+  return sign;
+}
+
+void sn_block_align(sn_block *restrict block, const sn_block *restrict other, uint8_t *ways) {
+  float signs[SN_LANES], closeness[SN_LANES];
+  for (int lane = 0; lane < SN_LANES; lane++) {
+    float dot = lane_dot(block, other, lane);
+    signs[lane] = copysignf(1, dot);
+    closeness[lane] = 2 * dot * dot - lane_dot(other, other, lane);
+  }
+  for (int lane = 0; lane < SN_LANES; lane++)
+    if (ways[lane] || closeness[lane] < 0) signs[lane] = sign_along_way(block, other, lane, &ways[lane]);
+  for (int n = 0; n < 4; n++)
+    for (int lane = 0; lane < SN_LANES; lane++) block->rotation[n][lane] *= signs[lane];
+}

@@ -8,6 +8,7 @@
 #include "sinew/error.h"
 
 #include <stddef.h>
+#include <stdint.h>
 
 enum { SN_LANES = 8 };
 
@@ -53,5 +54,13 @@ void sn_block_normalize(sn_block *block);
 /* nlerp and lerp, lane by lane. `out` may be either input. */
 void sn_block_mix_lanes(sn_block *out, const sn_block *from, const sn_block *to, const float *t);
 void sn_block_mix(sn_block *out, const sn_block *from, const sn_block *to, float t);
+/* As sn_blend_difference and sn_blend_add. `out` may be an input. */
+void sn_block_difference(sn_block *out, const sn_block *block, const sn_block *reference);
+void sn_block_add(sn_block *out, const sn_block *base, const sn_block *difference, const float *weights);
+
+/* Gives each rotation of `block` the sign with which it is to be mixed into `other`: at first that of the
+ * shorter arc, and from then on that of the same way round, so that the mix does not jump as the two pass
+ * half a turn apart. `ways` remembers this in a byte a lane, and starts as zeros. */
+void sn_block_align(sn_block *restrict block, const sn_block *restrict other, uint8_t *ways);
 
 #endif

@@ -148,11 +148,17 @@ sn_clip *sn_clip_retain(sn_clip *clip) {
 
 void sn_clip_release(sn_clip *clip) {
   if (!clip || --clip->references > 0) return;
-  sn_skeleton_release(clip->skeleton);
-  free(clip->frames);
-  free(clip->root.frames);
-  free(clip->tracks);
-  free(clip->keys);
+  if (clip->owner) {
+    sn_clip_release(clip->owner);
+  } else {
+    sn_skeleton_release(clip->skeleton);
+    free(clip->frames);
+    free(clip->root.frames);
+    free(clip->tracks);
+    free(clip->keys);
+  }
+  free(clip->events.marks);
+  free(clip->curves.marks);
   free(clip);
 }
 

@@ -5,6 +5,7 @@
 #include "anim/block.h"
 #include "anim/root_track.h"
 #include "sinew/keyframes.h"
+#include "sinew/marks.h"
 
 enum { SN_MOST_BULKS = 8 };
 
@@ -36,6 +37,11 @@ struct sn_pose {
   sn_block *blocks;
 };
 
+typedef struct sn_marks {
+  sn_mark *marks;
+  int count, capacity;
+} sn_marks;
+
 struct sn_clip {
   int references;
   sn_skeleton *skeleton;
@@ -47,6 +53,9 @@ struct sn_clip {
   sn_track *tracks;   /* the keys that the frames were baked from, if any */
   sn_key *keys;       /* the storage behind the tracks */
   int track_count;
+  sn_marks events; /* by time */
+  sn_marks curves; /* by name, then by time */
+  sn_clip *owner;  /* of all but the marks, if that is another clip */
 };
 
 /* Frames at rest, to be filled in and then passed to sn_clip_finish. */
@@ -57,6 +66,14 @@ sn_clip *sn_clip_allocate_span(sn_skeleton *skeleton, double duration, double ra
 sn_clip *sn_clip_copy_frames(const sn_clip *clip, int first, int last, sn_error *error);
 /* Derives what a clip knows about itself from its frames. Releases the clip if it fails; passes NULL on. */
 sn_clip *sn_clip_finish(sn_clip *clip, sn_error *error);
+
+/* Gives a new clip the marks of a span of another, moved to start at `at`. Fails as sn_clip_finish does. */
+sn_clip *sn_clip_carry_span(sn_clip *out, const sn_clip *clip, double from, double to, double at,
+                            sn_error *error);
+static inline sn_clip *sn_clip_carry(sn_clip *out, const sn_clip *clip, sn_error *error) {
+  return sn_clip_carry_span(out, clip, 0, sn_clip_duration(clip), 0, error);
+}
+bool sn_clip_add_event(sn_clip *clip, sn_mark event, sn_error *error);
 
 /* Views that borrow their blocks. */
 static inline sn_pose sn_clip_frame(const sn_clip *clip, int frame) {

@@ -3,7 +3,7 @@
 #define SINEW_ANIM_MOTION_H
 
 #include "anim/data.h"
-#include "sinew/animator.h"
+#include "sinew/motion.h"
 
 #include <stdint.h>
 
@@ -14,6 +14,7 @@ struct sn_motion {
   int references;
   sn_clip *frames; /* each relative to its facing frame */
   sn_root_track root;
+  float *levels;  /* the height that each frame stands on; NULL if it ends on the level that it starts on */
   uint8_t *flags; /* a byte a frame */
   double duration;
   float speed;

@@ -2,6 +2,9 @@
 #include "core/fail.h"
 
 #define SMOOTHING_SECONDS 0.25 /* deviation of the Gaussian; long enough to hide the swing of each step */
+#define SWAY 0.04f             /* metres to either side of a straight walk */
+#define STILL_YAW 0.3          /* radians a second */
+#define STILL_SPEED 0.2        /* metres a second */
 
 sn_frame_pair sn_frames_at(double time, double frame_time, int frame_count) {
   double place = time / frame_time;
@@ -34,7 +37,9 @@ static bool travels_straight(const sn_root_track *track) {
   float length = hypotf(last.x - first.x, last.z - first.z);
   first.yaw = atan2f(last.x - first.x, last.z - first.z);
   for (int n = 0; n < track->count; n++)
-    if (fabsf(sn_facing_relative(first, track->frames[n]).x) > 0.02f * length) return false;
+    if (fabsf(sn_facing_relative(first, track->frames[n]).x) >
+        fmaxf(0.02f * length, fminf(SWAY, 0.05f * length)))
+      return false;
   return length > 0.2 * (track->count - 1) * track->frame_time;
 }
 
@@ -56,11 +61,27 @@ static bool fit_steady_yaw(sn_root_track *track, const float *yaws, bool is_loop
   return true;
 }
 
+/* A clip that starts or ends at rest faces exactly as its pelvis does there, so that a turn is as wide as it
+ * was made. */
+static void pin_still_end(sn_root_track *track, const float *yaws, int end, int inward) {
+  int frames = (int)fmin(2 * SMOOTHING_SECONDS / track->frame_time, (track->count - 1) / 2.0);
+  if (frames < 2 || fabsf(yaws[end + inward] - yaws[end]) > STILL_YAW * track->frame_time) return;
+  sn_facing moved = sn_facing_relative(track->frames[end], track->frames[end + inward]);
+  if (hypotf(moved.x, moved.z) > STILL_SPEED * track->frame_time) return;
+  float gap = yaws[end] - track->frames[end].yaw;
+  for (int n = 0; n < frames; n++)
+    track->frames[end + inward * n].yaw += gap * (1 - smoothstep((float)n / (float)frames));
+}
+
 static void fit_smooth_yaw(sn_root_track *track, const float *yaws, bool is_loop) {
   int last = track->count - 1;
   for (int n = 0; n <= last; n++)
     track->frames[n].yaw = smoothed_yaw(yaws, track->count, n, track->frame_time);
-  if (!is_loop) return;
+  if (!is_loop) {
+    pin_still_end(track, yaws, 0, 1);
+    pin_still_end(track, yaws, last, -1);
+    return;
+  }
   /* The ends of a loop must look alike from their facing frames. */
   float gap = (yaws[last] - track->frames[last].yaw) - (yaws[0] - track->frames[0].yaw);
   for (int n = 0; n <= last; n++) track->frames[n].yaw += gap * (float)n / (float)last;

@@ -35,7 +35,7 @@ static int line(lua_State *L) { return between_points(L, GFX_LINE, "width"); }
 static int capsule(lua_State *L) { return between_points(L, GFX_CAPSULE, "radius"); }
 
 static int box(lua_State *L) {
-  gfx_item item = styled(L, GFX_BOX);
+  gfx_item item = styled(L, lua_toboolean(L, FIRST + 3) ? GFX_WEDGE : GFX_BOX);
   versors rotation = lua_isnoneornil(L, FIRST + 2) ? q_identity() : bind_rotation(L, FIRST + 2, "rotation");
   item.box = sn_affine_from_transform((sn_transform){rotation, bind_vector(L, FIRST, "center"),
                                                      glms_vec3_abs(bind_vector(L, FIRST + 1, "size"))});

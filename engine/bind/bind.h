@@ -26,7 +26,7 @@ typedef struct bind_box {
 } bind_box;
 
 extern const bind_type bind_vec3, bind_quat, bind_skeleton, bind_pose, bind_mask, bind_clip, bind_mesh,
-    bind_animator;
+    bind_motion, bind_animator, bind_level;
 
 /* Each adds its type and its functions to the module table on top of the stack. */
 void bind_open_vec3(lua_State *L);
@@ -38,7 +38,12 @@ void bind_open_blend(lua_State *L);
 void bind_open_clip(lua_State *L);
 void bind_open_keyframes(lua_State *L);
 void bind_open_mesh(lua_State *L);
+void bind_open_motion(lua_State *L);
 void bind_open_animator(lua_State *L);
+void bind_open_node(lua_State *L);
+void bind_open_batch(lua_State *L);
+void bind_open_level(lua_State *L);
+void bind_open_spring_bones(lua_State *L);
 void bind_open_ik(lua_State *L);
 void bind_open_feet(lua_State *L);
 void bind_open_retarget(lua_State *L);
@@ -48,6 +53,9 @@ int luaopen_sinew_core(lua_State *L);
 /* Methods of clips that live with their subjects. */
 int bind_clip_retarget(lua_State *L);
 int bind_clip_lock_feet(lua_State *L);
+int bind_clip_with_events(lua_State *L);
+int bind_clip_with_curve(lua_State *L);
+int bind_clip_curve(lua_State *L);
 
 /* ---- Objects (object.c) ---- */
 
@@ -96,6 +104,8 @@ sn_skinning bind_skinning(lua_State *L, int index);
 sn_pose *bind_pose_of(lua_State *L, int index, const char *what, const sn_skeleton *skeleton);
 /* The weights of a mask for this skeleton, or NULL for nil. */
 const float *bind_mask_of(lua_State *L, int index, const sn_skeleton *skeleton);
+/* A radius, a height and a step, from three arguments. */
+sn_build bind_build(lua_State *L, int first);
 
 bool bind_is_listed(const char *key, const char *keys);
 /* Checks that a table has no named key but those listed, with spaces between. Returns its length. */
@@ -115,8 +125,13 @@ int bind_joint_field(lua_State *L, int table, const char *key, const sn_skeleton
 int bind_push_vector(lua_State *L, vec3s vector);
 int bind_push_rotation(lua_State *L, versors rotation);
 int bind_push_skeleton(lua_State *L, sn_skeleton *skeleton);
-/* Pushes a position and a yaw, and returns 2. */
+/* Each pushes a position and a yaw, and returns 2. */
 int bind_push_facing(lua_State *L, sn_facing facing);
+int bind_push_root_step(lua_State *L, sn_root_step step);
+/* Pushes a name and a value, and returns 2. */
+int bind_push_event(lua_State *L, const sn_mark *event);
+/* Pushes a list of { seconds, name, value }. */
+int bind_push_events(lua_State *L, const sn_clip *clip);
 /* Pushes a new pose, at rest. */
 sn_pose *bind_push_pose(lua_State *L, sn_skeleton *skeleton);
 /* As bind_fill. The clip takes the name at `name_index`. */

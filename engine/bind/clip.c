@@ -182,6 +182,7 @@ static int rate(lua_State *L) { return bind_push_number(L, 1 / sn_clip_frame_tim
 static int speed(lua_State *L) { return bind_push_number(L, sn_clip_speed(self(L))); }
 static int has_t_pose(lua_State *L) { return bind_push_flag(L, sn_clip_has_t_pose(self(L))); }
 static int is_loop(lua_State *L) { return bind_push_flag(L, sn_clip_is_loop(self(L))); }
+static int events(lua_State *L) { return bind_push_events(L, self(L)); }
 static void release(void *clip) { sn_clip_release(clip); }
 
 static const luaL_Reg fields[] = {{"name", name},
@@ -192,6 +193,7 @@ static const luaL_Reg fields[] = {{"name", name},
                                   {"speed", speed},
                                   {"has_t_pose", has_t_pose},
                                   {"is_loop", is_loop},
+                                  {"events", events},
                                   {0}};
 static const luaL_Reg methods[] = {{"sample", sample},
                                    {"facing", facing},
@@ -211,6 +213,9 @@ static const luaL_Reg methods[] = {{"sample", sample},
                                    {"loop", loop},
                                    {"contacts", contacts},
                                    {"lock_feet", bind_clip_lock_feet},
+                                   {"with_events", bind_clip_with_events},
+                                   {"with_curve", bind_clip_with_curve},
+                                   {"curve", bind_clip_curve},
                                    {0}};
 const bind_type bind_clip = {"clip", methods, fields, (const luaL_Reg[]){{"__tostring", to_string}, {0}},
                              release};

@@ -85,15 +85,37 @@ static int create(lua_State *L) {
   return bind_fill(L, box, sn_feet_create(skeleton, &error), 0, &error);
 }
 
+/* The ground of a level, as far up as a foot can be lifted from the body's own footing. */
+typedef struct level_ground {
+  const sn_level *level;
+  float footing, step;
+} level_ground;
+
+static bool query_level(void *context, vec3s point, float *height, vec3s *normal) {
+  const level_ground *ground = context;
+  sn_hit hit = sn_level_foothold(ground->level, v3(point.x, ground->footing, point.z), ground->step);
+  *height = hit.point.y;
+  *normal = hit.normal;
+  return true;
+}
+
 static int plant(lua_State *L) {
   sn_feet *feet = bind_check(L, 1, &feet_type);
   float weight = clampf(bind_float(L, 3, "weight"), 0, 1), dt = (float)bind_at_least(L, 4, "dt", 0);
   luaL_checktype(L, 2, LUA_TTABLE);
+  const sn_level *level = bind_check(L, 5, &bind_level);
   lua_getiuservalue(L, 1, 1);
   sn_animator *animator = bind_object(L, -1, "animator", &bind_animator);
   ground_script script;
   sn_feet_settings settings = read_settings(L, 2, &script);
+  const sn_body *body = sn_animator_body(animator);
+  level_ground ground = {level, sn_animator_placement(animator)->position.y, body->build.step};
+  if (!settings.ground && body->build.radius > 0) {
+    settings.ground = query_level;
+    settings.context = &ground;
+  }
   settings.weight = weight;
+  settings.carried = body->falling || sn_animator_is_ghost(animator);
   sn_feet_plant(feet, sn_animator_pose(animator), *sn_animator_placement(animator),
                 sn_animator_contacts(animator), &settings, dt);
   raise_any_problem(&script);

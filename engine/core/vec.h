@@ -45,6 +45,7 @@ static inline vec3s v3_normal(vec3s v) {
 }
 
 static inline versors q_make(float x, float y, float z, float w) { return (versors){{x, y, z, w}}; }
+static inline vec3s q_vector_part(versors q) { return v3(q.x, q.y, q.z); }
 static inline versors q_negate(versors q) { return q_make(-q.x, -q.y, -q.z, -q.w); }
 static inline versors q_yaw(float yaw) { return q_make(0, sinf(yaw / 2), 0, cosf(yaw / 2)); }
 /* For a unit q; cglm's own normalises first. */

@@ -4,7 +4,15 @@
 
 #include "skin/mesh_data.h"
 
-typedef enum gfx_kind { GFX_MESH, GFX_CAPSULE, GFX_BOX, GFX_LINE, GFX_TEXT, GFX_RECTANGLE } gfx_kind;
+typedef enum gfx_kind {
+  GFX_MESH,
+  GFX_CAPSULE,
+  GFX_BOX,
+  GFX_WEDGE,
+  GFX_LINE,
+  GFX_TEXT,
+  GFX_RECTANGLE
+} gfx_kind;
 
 typedef struct gfx_color {
   float r, g, b, a; /* sRGB */

@@ -53,7 +53,7 @@ gfx_geometry gfx_capsule_geometry(void) {
   return upload(vertices, RINGS * AROUND, indices, INDICES);
 }
 
-gfx_geometry gfx_cube_geometry(void) {
+gfx_geometry gfx_box_geometry(bool is_wedge) {
   sn_vertex vertices[24];
   uint32_t indices[36], *index = indices;
   for (int face = 0; face < 6; face++) {
@@ -61,7 +61,9 @@ gfx_geometry gfx_cube_geometry(void) {
           v = v3_cross(normal, u);
     for (int n = 0; n < 4; n++) {
       vec3s corner = v3_step(v3_step(normal, u, n == 1 || n == 2 ? 1 : -1), v, n >= 2 ? 1 : -1);
-      vertices[4 * face + n] = (sn_vertex){.position = v3_scale(corner, 0.5f), .normal = normal};
+      if (is_wedge && corner.z < 0) corner.y = -1;
+      vertices[4 * face + n] = (sn_vertex){.position = v3_scale(corner, 0.5f),
+                                           .normal = is_wedge && face == 1 ? v3_unit(v3(0, 1, -1)) : normal};
     }
     index = add_quad(index, 4 * face, 4 * face + 1, 4 * face + 2, 4 * face + 3);
   }

@@ -15,7 +15,8 @@ typedef struct gfx_geometry {
 /* A unit sphere with its equator doubled. The upper half has weight 1, and is pulled up to make a capsule. */
 gfx_geometry gfx_capsule_geometry(void);
 /* From -0.5 to 0.5. */
-gfx_geometry gfx_cube_geometry(void);
+/* A unit cube. In a wedge, its top slopes down to the bottom edge at -Z. */
+gfx_geometry gfx_box_geometry(bool is_wedge);
 /* Uploaded on first use, and freed with the mesh. NULL when memory runs out. */
 gfx_geometry *gfx_mesh_geometry(sn_mesh *mesh);
 /* Takes positions and normals from pairs of vectors in a buffer or, if that is 0, from the mesh itself. */

@@ -124,7 +124,7 @@ static void draw_solids(const gfx_renderer *r, const gfx_solid_program *program,
   glEnable(GL_CULL_FACE);
   for (size_t n = 0; n < list->used.items; n++) {
     const gfx_item *item = &list->items[n];
-    if (item->kind <= GFX_BOX && item->on_top == on_top && (item->color.a < 1) == see_through)
+    if (item->kind <= GFX_WEDGE && item->on_top == on_top && (item->color.a < 1) == see_through)
       gfx_solids_draw(&r->solids, program, item);
   }
 }

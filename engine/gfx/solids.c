@@ -33,7 +33,8 @@ bool gfx_solids_open(gfx_solids *solids, const char *shader_folder, sn_error *er
   glGenBuffers(1, &solids->point_buffer);
   glGenTextures(1, &solids->palette_texture);
   solids->capsule = gfx_capsule_geometry();
-  solids->cube = gfx_cube_geometry();
+  solids->cube = gfx_box_geometry(false);
+  solids->wedge = gfx_box_geometry(true);
   return true;
 }
 
@@ -98,7 +99,7 @@ void gfx_solids_draw(const gfx_solids *solids, const gfx_solid_program *program,
     return;
   }
   vec3s axis = v3_sub(item->to, item->from);
-  bool is_box = item->kind == GFX_BOX;
+  bool is_box = item->kind != GFX_CAPSULE;
   sn_affine placement =
       is_box ? item->box
              : sn_affine_from_transform((sn_transform){sn_quat_between(v3_axis(1), axis), item->from,
@@ -108,5 +109,5 @@ void gfx_solids_draw(const gfx_solids *solids, const gfx_solid_program *program,
   glUniform1i(program->first_bone, -1);
   glUniform1i(program->surface, PLAIN);
   set_color(program, item->color);
-  gfx_geometry_draw(is_box ? &solids->cube : &solids->capsule);
+  gfx_geometry_draw(item->kind == GFX_WEDGE ? &solids->wedge : is_box ? &solids->cube : &solids->capsule);
 }

@@ -1,4 +1,4 @@
-/* Drawing one lit thing: a mesh, a capsule or a box. */
+/* Drawing one lit thing: a mesh, a capsule, a box or a wedge. */
 #ifndef SINEW_GFX_SOLIDS_H
 #define SINEW_GFX_SOLIDS_H
 
@@ -14,7 +14,7 @@ typedef struct gfx_solid_program {
 
 typedef struct gfx_solids {
   gfx_solid_program lit, depth;
-  gfx_geometry capsule, cube;
+  gfx_geometry capsule, cube, wedge;
   GLuint palette_buffer, palette_texture, point_buffer;
 } gfx_solids;
 

@@ -59,6 +59,7 @@ struct sn_feet {
   vec3s lean, lean_velocity; /* of the hips over the ground, in the world */
   float standing;            /* seconds for which both feet have been down */
   vec3s place;
+  float placed_height;
   bool started;
 };
 
@@ -158,7 +159,7 @@ static void correct_over_ground(const sn_feet *feet, foot *foot, sn_transform an
     recover(feet, foot, now);
   foot->held = held;
   /* A planted foot neither floats nor sinks, and a lifted one stays out of the ground. */
-  float most = 1.5f * LANDING_HEIGHT * feet->leg;
+  float most = now->settings->carried ? 0 : 1.5f * LANDING_HEIGHT * feet->leg;
   follow(&foot->settle, clampf(-height, down ? -most : 0, most), 0.06f, now);
   foot->stepping = fmaxf(foot->stepping - now->dt, 0);
 }
@@ -166,7 +167,8 @@ static void correct_over_ground(const sn_feet *feet, foot *foot, sn_transform an
 /* Over a ledge or against a wall, a foot stays level with the body. */
 static float ground_at(const moment *now, vec3s point, vec3s *normal) {
   float height;
-  if (now->settings->ground && now->settings->ground(now->settings->context, point, &height, normal) &&
+  if (now->settings->ground && !now->settings->carried &&
+      now->settings->ground(now->settings->context, point, &height, normal) &&
       fabsf(height - now->level) < now->highest_step)
     return height;
   *normal = v3_axis(1);
@@ -334,6 +336,13 @@ void sn_feet_plant(sn_feet *feet, sn_pose *pose, sn_placement placement, unsigne
   vec3s hips = sn_transform_point(now.placement, sn_role_position(pose, SN_HIPS));
   now.fresh = !feet->started || !(v3_distance(hips, feet->place) < TELEPORT * feet->leg) ||
               !isfinite(feet->drop.value + feet->feet[0].shift.x + feet->feet[1].shift.x);
+  if (settings->carried) {
+    contacts = 0;
+    float lift = placement.position.y - feet->placed_height;
+    feet->base.value += lift;
+    for (int side = 0; side < 2; side++) feet->feet[side].ground.value += lift;
+  }
+  feet->placed_height = placement.position.y;
   now.level = ground_at(&now, v3(hips.x, placement.position.y, hips.z), &(vec3s){0});
   /* The hips may be out over the edge that the feet are on. */
   if (!now.fresh && settings->ground && fabsf(now.level - feet->base.value) > HIGHEST_STEP * feet->leg &&

@@ -155,10 +155,11 @@ sn_clip *sn_clip_with_root_motion(const sn_clip *clip, sn_error *error) {
   bool traced = trace_feet(clip, &paths, error);
   vec3s ground = traced ? ground_velocity(clip, &paths) : v3_zero();
   free_paths(&paths);
+  if (traced && v3_length(ground) == 0) return sn_clip_retain((sn_clip *)clip);
   sn_clip *out = traced ? sn_clip_copy_frames(clip, 0, clip->frame_count - 1, error) : NULL;
   for (int n = paths.first; out && n < out->frame_count; n++) {
     vec3s offset = v3_scale(ground, (float)((paths.first - n) * clip->frame_time));
     sn_clip_place_frames(out, n, n, (sn_transform){q_identity(), offset, v3(1, 1, 1)});
   }
-  return sn_clip_finish(out, error);
+  return sn_clip_carry(sn_clip_finish(out, error), clip, error);
 }

@@ -2,6 +2,9 @@
 #include "synth/edit.h"
 
 #include "core/fail.h"
+#include "sinew/motion.h"
+
+#include <string.h>
 
 static sn_clip *sample_span(const sn_clip *clip, double from, double to, double rate, sn_error *error) {
   sn_clip *out = sn_clip_allocate_span(clip->skeleton, to - from, rate, error);
@@ -12,7 +15,7 @@ static sn_clip *sample_span(const sn_clip *clip, double from, double to, double 
     if (clip->has_t_pose && time > 0) time = fmax(time, clip->frame_time);
     sn_clip_sample(clip, time, &frame);
   }
-  return sn_clip_finish(out, error);
+  return sn_clip_carry_span(sn_clip_finish(out, error), clip, from, to, 0, error);
 }
 
 bool sn_clip_check_span(const sn_clip *clip, sn_span span, sn_error *error) {
@@ -50,7 +53,7 @@ sn_clip *sn_clip_place(const sn_clip *clip, vec3s offset, float yaw, sn_error *e
   sn_clip *out = sn_clip_copy_frames(clip, 0, clip->frame_count - 1, error);
   if (out)
     sn_clip_place_frames(out, 0, out->frame_count - 1, (sn_transform){q_yaw(yaw), offset, v3(1, 1, 1)});
-  return sn_clip_finish(out, error);
+  return sn_clip_carry(sn_clip_finish(out, error), clip, error);
 }
 
 void sn_pose_gather_at_root(sn_pose *pose) {
@@ -81,7 +84,7 @@ sn_clip *sn_clip_frames_in_place(const sn_clip *clip, int first, sn_error *error
 }
 
 sn_clip *sn_clip_in_place(const sn_clip *clip, sn_error *error) {
-  return sn_clip_finish(sn_clip_frames_in_place(clip, 0, error), error);
+  return sn_clip_carry(sn_clip_finish(sn_clip_frames_in_place(clip, 0, error), error), clip, error);
 }
 
 /* Each joint takes its counterpart's turn away from the T-pose, reflected. That holds whatever way the
@@ -114,5 +117,9 @@ sn_clip *sn_clip_mirror(const sn_clip *clip, sn_error *error) {
     mirror_frame(world, &from, &to);
   }
   free(world);
-  return sn_clip_finish(out, error);
+  out = sn_clip_carry(sn_clip_finish(out, error), clip, error);
+  for (int n = 0; out && n < out->events.count; n++)
+    if (strcmp(out->events.marks[n].name, SN_FOOTSTEP) == 0)
+      out->events.marks[n].value = 1 - out->events.marks[n].value;
+  return out;
 }

@@ -99,7 +99,9 @@ static sn_clip *join_at(const sn_clip *first, const sn_clip *second, const sn_jo
     if (reach > 0)
       sn_seam_smooth(
           &(sn_seam){head, tail, head->frame_count - 1, 0, sn_transform_identity(), reach, reach, false});
-    out = concatenate(head, tail, error);
+    double start = sn_clip_first_motion_frame(first) * first->frame_time;
+    out = sn_clip_carry_span(concatenate(head, tail, error), first, start, times.from, 0, error);
+    out = sn_clip_carry_span(out, second, times.to, sn_clip_duration(second), times.from - start, error);
   }
   sn_clip_release(head);
   sn_clip_release(tail);

@@ -130,7 +130,8 @@ sn_clip *sn_clip_close_loop(const sn_clip *clip, sn_span cycle, bool keep_turn, 
     sn_seam_smooth(
         &(sn_seam){loop, loop, last, 0, sn_facing_transform(stride), last / 2.0, velocity_frames, true});
   }
-  loop = sn_clip_finish(loop, error);
+  loop = sn_clip_carry_span(sn_clip_finish(loop, error), clip, from * clip->frame_time, to * clip->frame_time,
+                            0, error);
   if (!loop) return NULL;
   /* Only the closed loop knows the heading that it holds. */
   sn_transform start = sn_facing_transform(sn_facing_inverse(sn_clip_facing(loop, 0)));

@@ -2,6 +2,7 @@
 #include "anim/humanoid.h"
 #include "anim/motion.h"
 #include "core/fail.h"
+#include "ik/sole.h"
 #include "sinew/retarget.h"
 #include "synth/contacts.h"
 
@@ -10,6 +11,10 @@
 #define LONGEST_RUNNING_FLIGHT 0.3 /* seconds; anything longer is a jump */
 #define SHORTEST_STRIDE 0.35       /* seconds */
 #define SMALLEST_STEP 0.12f        /* leg lengths by which the feet must part for a gait */
+#define LONGEST_STAND 0.3          /* of a stride */
+#define SHORTEST_SWING 0.12        /* seconds for which a foot must be up before a footstep */
+#define LOWEST_CLIMB 0.14f         /* leg lengths between a clip's first and last footing */
+#define CLIMB_SMOOTHING 0.15       /* seconds to either side */
 
 enum { MOST_STRIDES = 64 };
 
@@ -65,19 +70,104 @@ static bool find_gait(sn_motion *motion, sn_error *error) {
   return true;
 }
 
+static bool has_footsteps(const sn_clip *clip) {
+  for (int n = 0; n < clip->events.count; n++)
+    if (strcmp(clip->events.marks[n].name, SN_FOOTSTEP) == 0) return true;
+  return false;
+}
+
+/* A loop is run through twice, so that its first frames know what came before them. */
+static bool mark_footsteps(sn_motion *motion, bool is_loop, sn_error *error) {
+  sn_clip *frames = motion->frames;
+  int count = frames->frame_count - is_loop;
+  for (int side = 0; side < 2; side++) {
+    int lifted = 0;
+    for (int n = is_loop ? -count : 0; n < count; n++) {
+      bool down = motion->flags[(n + count) % count] & SN_FOOT_DOWN << side;
+      if (down && n >= 0 && lifted * frames->frame_time >= SHORTEST_SWING &&
+          !sn_clip_add_event(frames, (sn_mark){n * frames->frame_time, (float)side, SN_FOOTSTEP}, error))
+        return false;
+      lifted = down ? 0 : lifted + 1;
+    }
+  }
+  return true;
+}
+
+/* The height of the lower planted sole, or `held` if neither is down. */
+static float footing(const sn_motion *motion, int frame, float held) {
+  const sn_skeleton *skeleton = motion->frames->skeleton;
+  sn_pose pose = sn_clip_frame(motion->frames, frame);
+  float lowest = INFINITY;
+  for (int side = 0; side < 2; side++) {
+    sn_sole sole = sn_sole_of(skeleton, side);
+    if (motion->flags[frame] & SN_FOOT_DOWN << side)
+      lowest = fminf(lowest, sn_sole_height(&sole, sn_pose_world(&pose, skeleton->roles[SN_FOOT + side])));
+  }
+  return isfinite(lowest) ? lowest : held;
+}
+
+/* A clip that ends higher or lower than it starts takes the character there, and its frames are made
+ * relative. */
+static bool find_levels(sn_motion *motion, sn_error *error) {
+  sn_clip *frames = motion->frames;
+  int count = frames->frame_count, reach = (int)fmin(CLIMB_SMOOTHING / frames->frame_time, 64);
+  float start = footing(motion, 0, NAN), end = footing(motion, count - 1, NAN);
+  if (!(fabsf(end - start) > LOWEST_CLIMB * sn_leg_length(frames->skeleton))) return true;
+  float *levels = motion->levels = sn_allocate((size_t)count, 2 * sizeof *levels, error);
+  if (!levels) return false;
+  float *footings = levels + count;
+  for (int n = 0; n < count; n++) footings[n] = footing(motion, n, n ? footings[n - 1] : start);
+  for (int n = 0; n < count; n++) {
+    int around = clampi(reach, 0, n < count - 1 - n ? n : count - 1 - n);
+    for (int m = n - around; m <= n + around; m++)
+      levels[n] += (footings[m] - start) / (float)(2 * around + 1);
+    sn_clip_place_frames(frames, n, n,
+                         (sn_transform){q_identity(), v3(0, -levels[n] - start, 0), v3(1, 1, 1)});
+  }
+  return true;
+}
+
+/* The seconds for which a loop stands on both feet at a stretch. */
+static double longest_stand(const sn_motion *motion) {
+  int count = motion->frames->frame_count, longest = 0;
+  for (int n = 0, run = 0; n < 2 * count; n++) {
+    unsigned flags = motion->flags[n % count];
+    run = flags & SN_FOOT_DOWN && flags & SN_FOOT_DOWN << SN_RIGHT ? run + 1 : 0;
+    longest = run > longest ? run : longest;
+  }
+  return longest * motion->frames->frame_time;
+}
+
+static bool read_feet(sn_motion *motion, const sn_clip *clip, sn_error *error) {
+  /* An action that takes a step, from standing to standing, is no gait. */
+  if (clip->is_loop && motion->strides == 1 && longest_stand(motion) > LONGEST_STAND * motion->duration)
+    motion->strides = 0;
+  /* However long the flights of a running gait are, they are no jumps. */
+  for (int n = 0; n < motion->frames->frame_count && clip->is_loop && motion->strides; n++)
+    motion->flags[n] &= (uint8_t)~SN_AIRBORNE;
+  return !sn_skeleton_is_humanoid(clip->skeleton) ||
+         ((has_footsteps(clip) || mark_footsteps(motion, clip->is_loop, error)) &&
+          find_levels(motion, error));
+}
+
 static bool fill_motion(sn_motion *motion, const sn_clip *clip, sn_error *error) {
-  motion->frames = sn_clip_frames_in_place(clip, sn_clip_first_motion_frame(clip), error);
+  int first = sn_clip_first_motion_frame(clip);
+  motion->frames = sn_clip_carry_span(sn_clip_frames_in_place(clip, first, error), clip, 0,
+                                      sn_clip_duration(clip), -first * clip->frame_time, error);
   motion->root = clip->root;
   motion->root.frames = sn_allocate((size_t)clip->root.count, sizeof(sn_facing), error);
   if (!motion->frames || !motion->root.frames) return false;
   memcpy(motion->root.frames, clip->root.frames, (size_t)clip->root.count * sizeof(sn_facing));
   motion->duration = sn_clip_duration(motion->frames);
   motion->speed = sn_clip_speed(clip);
-  return mark_flags(motion, clip, error) && find_gait(motion, error);
+  return mark_flags(motion, clip, error) && find_gait(motion, error) && read_feet(motion, clip, error);
 }
 
 sn_motion *sn_motion_create(const sn_clip *clip, sn_skeleton *skeleton, sn_error *error) {
-  sn_clip *bound = sn_clip_retarget(clip, skeleton, &(sn_retarget){.cleanup = true}, error);
+  sn_clip *moving = sn_skeleton_is_humanoid(clip->skeleton) ? sn_clip_with_root_motion(clip, error)
+                                                            : sn_clip_retain((sn_clip *)clip);
+  sn_clip *bound = moving ? sn_clip_retarget(moving, skeleton, &(sn_retarget){.cleanup = true}, error) : NULL;
+  sn_clip_release(moving);
   sn_motion *motion = bound ? sn_allocate(1, sizeof *motion, error) : NULL;
   if (motion) motion->references = 1;
   if (motion && !fill_motion(motion, bound, error)) {

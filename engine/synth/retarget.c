@@ -116,7 +116,7 @@ static sn_clip *transfer_clip(const sn_clip *clip, sn_skeleton *skeleton, const 
     if (cleans) sn_keep_hands_out(&from, &to);
   }
   if (out) copy_morphs(clip, out);
-  out = sn_clip_finish(out, error);
+  out = sn_clip_carry(sn_clip_finish(out, error), clip, error);
   if (!out || !cleans) return out;
   sn_feet_settings settings = sn_feet_defaults();
   settings.tidy_steps = false;

@@ -1,7 +1,7 @@
 -- sinew convert
 local files = require "cli.files"
 local model = require "sinew.model"
-local paths = require "sinew.paths"
+local locations = require "sinew.locations"
 local report = require "cli.report"
 
 ---@param options table
@@ -11,5 +11,5 @@ return function(options)
   local loaded = files.load_aloud(options.clip, options)
   files.protect(options.out, loaded)
   -- A .glb holds the whole model, with all of its clips or with none.
-  model.save(options.out, paths.extension(options.out) == "glb" and loaded or files.one_clip(options.clip, loaded))
+  model.save(options.out, locations.extension(options.out) == "glb" and loaded or files.one_clip(options.clip, loaded))
 end

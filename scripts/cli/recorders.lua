@@ -3,7 +3,7 @@ local camera = require "sinew.camera"
 local core = require "sinew.core"
 local host = require "sinew.host"
 local model = require "sinew.model"
-local paths = require "sinew.paths"
+local locations = require "sinew.locations"
 local report = require "cli.report"
 local screen = require "cli.screen"
 local world = require "sinew.world"
@@ -56,7 +56,10 @@ local function export(path)
   return of_first_character(path, function(character)
     poses[#poses + 1], body = character:world_pose(), character.model
   end, function()
-    model.save(path, body:with_clips { core.bake { name = paths.stem(path), poses = poses, rate = 1 / world.STEP } })
+    model.save(
+      path,
+      body:with_clips { core.bake { name = locations.stem(path), poses = poses, rate = 1 / world.STEP } }
+    )
   end)
 end
 
@@ -125,10 +128,10 @@ function recorders.check_paths(options)
     local path = options[option]
     if path then
       local problem = option == "export" and model.cannot_save(path)
-      if option:find "^s" and paths.extension(path) ~= "png" then
+      if option:find "^s" and locations.extension(path) ~= "png" then
         problem = ("%s: --%s writes PNG, so the name must end in .png"):format(path, option)
       end
-      if option == "trace" and paths.extension(path) ~= "csv" and not path:find "^/dev/" then
+      if option == "trace" and locations.extension(path) ~= "csv" and not path:find "^/dev/" then
         problem = path .. ": --trace writes CSV, so the name must end in .csv"
       end
       report.expect(not problem, problem)

@@ -1,5 +1,5 @@
 -- Messages for the user, on standard error.
-local paths = require "sinew.paths"
+local locations = require "sinew.locations"
 
 local report = {}
 
@@ -31,7 +31,7 @@ function report.describe(problem)
       break
     elseif frame.currentline > 0 then
       local place = ("%s:%d: "):format(frame.short_src, frame.currentline)
-      if not paths.is_engine_source(frame.source) then
+      if not locations.is_engine_source(frame.source) then
         frames[#frames + 1] = #frames < MOST_FRAMES and frame or nil
       elseif #frames == 0 and message:sub(1, #place) == place then
         message = message:sub(#place + 1)

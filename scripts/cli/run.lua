@@ -2,7 +2,7 @@
 local check = require "sinew.check"
 local loop = require "cli.loop"
 local model = require "sinew.model"
-local paths = require "sinew.paths"
+local locations = require "sinew.locations"
 local reload = require "sinew.reload"
 local report = require "cli.report"
 local sinew = require "sinew"
@@ -44,7 +44,7 @@ end
 ---@param options table
 ---@return integer? status
 return function(options)
-  local script, folder = options.script, paths.folder(options.script)
+  local script, folder = options.script, locations.folder(options.script)
   report.expect(not model.can_read(script), script .. ": this is no script; `sinew view` plays it")
   package.path = ("%s/?.lua;%s/?/init.lua;%s"):format(folder, folder, package.path)
   _G.arg = table.move(options.arguments, 1, #options.arguments, 1, { [0] = script })

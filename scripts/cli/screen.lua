@@ -6,7 +6,7 @@ local draw = require "sinew.draw"
 local host = require "sinew.host"
 local input = require "sinew.input"
 local notices = require "cli.notices"
-local paths = require "sinew.paths"
+local locations = require "sinew.locations"
 local report = require "cli.report"
 local world = require "sinew.world"
 
@@ -40,7 +40,7 @@ end
 ---@param visible boolean
 function screen.open(title, size, visible)
   local font = os.getenv "SINEW_FONT" or find_font()
-  report.expect(host.open("Sinew: " .. title, size[1], size[2], visible, paths.home .. "/assets/shaders", font))
+  report.expect(host.open("Sinew: " .. title, size[1], size[2], visible, locations.home .. "/assets/shaders", font))
 end
 
 ---@class cli.Shot

@@ -2,8 +2,10 @@
 local camera = require "sinew.camera"
 local draw = require "sinew.draw"
 local host = require "sinew.host"
+local level = require "sinew.level"
 local reload = require "sinew.reload"
 local report = require "cli.report"
+local sequence = require "sinew.sequence"
 local world = require "sinew.world"
 
 ---@class sinew.Scene
@@ -32,8 +34,9 @@ local STEP_SECONDS, LOAD_SECONDS = 3, 15
 function Session.new(scene, live, as_scene)
   local self = setmetatable({ scene = scene, live = live, as_scene = as_scene, broken = {} }, Session)
   if live then
+    sequence.limit = STEP_SECONDS
     world.guard = function(work, character, ...)
-      if not self:attempt(work, character, ...) then
+      if not self:attempt(work, character, ...) and character then
         world.freeze(character, true)
       end
     end
@@ -87,7 +90,7 @@ end
 
 ---Starts again from nothing, with the scripts as they now are.
 function Session:restart()
-  world.reset()
+  world.restart()
   camera._swap {}
   host.clear()
   self:allow(LOAD_SECONDS)
@@ -108,9 +111,14 @@ function Session:step()
   self:allow(0)
 end
 
----Fills the draw list with the characters and whatever the scene draws.
+---Fills the draw list with the level, the characters and whatever the scene draws.
 function Session:draw()
   host.rewind()
+  for _, solid in ipairs(level.solids()) do
+    if solid.visible ~= false then
+      self:attempt(draw._solid, solid)
+    end
+  end
   for _, character in ipairs(world.characters()) do
     if character.visible ~= false then
       self:attempt(draw._character, character)
@@ -124,11 +132,10 @@ end
 ---Runs scene.start with a state, a world and a camera of its own, which are then thrown away.
 ---@param scene sinew.Scene
 local function rehearse_start(scene)
-  local characters, view = world.characters(), camera._swap {}
-  world.set_characters {}
+  local contents, view = world.swap(), camera._swap {}
   local _ <close> = setmetatable({}, {
     __close = function()
-      world.set_characters(characters)
+      world.swap(contents)
       camera._swap(view)
     end,
   })

@@ -1,7 +1,7 @@
 -- sinew view: files side by side, on one timeline.
 local files = require "cli.files"
 local loop = require "cli.loop"
-local paths = require "sinew.paths"
+local locations = require "sinew.locations"
 local sinew = require "sinew"
 
 local draw, input, vec3 = sinew.draw, sinew.input, sinew.vec3
@@ -179,7 +179,7 @@ return function(options)
   local figures, height = {}, 0
   for index, name in ipairs(options.files) do
     local model = files.load_aloud(name, options)
-    figures[index] = { model = model, name = paths.stem(model.source.path), pose = model.skeleton:rest_pose() }
+    figures[index] = { model = model, name = locations.stem(model.source.path), pose = model.skeleton:rest_pose() }
     height = math.max(height, model.size)
   end
   for index, figure in ipairs(figures) do

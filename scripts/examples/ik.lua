@@ -1,5 +1,4 @@
 -- Drag the balls with the mouse, and compare the solvers.
-local argparse = require "argparse"
 local sinew = require "sinew"
 
 local camera, draw, input = sinew.camera, sinew.draw, sinew.input
@@ -13,14 +12,10 @@ local LIMBS = {
 }
 local GRAB_POINTS = 24
 
-local parser = argparse("sinew run ik.lua --", "Drag inverse kinematics targets.")
-parser:option("--model", "A humanoid.", "mannequin"):argname "FILE"
-parser:option("--solver", "The one to start with.", "dls"):choices(SOLVERS)
-local parsed, options = parser:pparse(arg)
-if not parsed then
-  io.stderr:write(parser:get_usage(), "\n", options, "\n")
-  os.exit(2, true)
-end
+local options = sinew.options("Drag inverse kinematics targets.", {
+  { "--model FILE", "A humanoid.", default = "mannequin" },
+  { "--solver NAME", "The one to start with.", default = "dls", choices = SOLVERS },
+})
 
 local model = sinew.load(options.model)
 local height = model.skeleton.height

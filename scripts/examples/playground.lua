@@ -1,7 +1,10 @@
--- Walk, run and jump. Edit playground/hero.lua while this runs, and save.
+-- A small level to run, jump, vault and climb in. Edit anything under playground/ while this runs, and save.
+local companion = require "playground.companion"
 local hero = require "playground.hero"
 local setup = require "playground.setup"
 local sinew = require "sinew"
+
+require "playground.level"
 
 local draw = sinew.draw
 local scene = {}
@@ -9,22 +12,31 @@ local scene = {}
 ---@param state table
 function scene.start(state)
   state.hero = sinew.character { model = setup.model, controller = hero }
+  if not setup.flat then
+    state.companion = companion.join(state.hero)
+  end
   sinew.camera.follow(state.hero)
 end
 
-local HELP = "WASD move   Shift run   Space jump   drag orbit   wheel zoom   F5 restart"
+---@param state table
+function scene.update(state)
+  if state.companion then
+    local time = sinew.time()
+    state.ball = sinew.vec3(2.5 * math.sin(0.5 * time), 2 + 0.5 * math.sin(1.1 * time), 5 + 1.5 * math.cos(0.5 * time))
+    state.hero.target = state.hero.greeting and state.companion or state.ball
+  end
+end
 
--- Landmarks to judge speed by: x, z, height and colour.
-local POSTS = { { 4, 6, 1.2, "teal" }, { -5, 9, 1.8, "blue" }, { -7, -4, 0.9, "yellow" }, { 9, -6, 1.5, "red" } }
+local HELP = "WASD move   Shift run   Space jump, vault, climb   Q wave   E high five   F5 restart"
 
 ---@param state table
 function scene.draw(state)
-  for _, post in ipairs(setup.flat and {} or POSTS) do
-    draw.capsule({ post[1], 0, post[2] }, { post[1], post[3], post[2] }, 0.09, post[4])
+  if state.ball then
+    draw.sphere(state.ball, 0.1, "yellow")
   end
   local width, height = draw.size()
   local panel = { background = "#15171bb0" }
-  draw.text(("%s  %.1f m/s"):format(state.hero.state, state.hero.velocity:length()), 24, 20, panel)
+  draw.text(("%s  %.1f m/s"):format(state.hero.state, state.hero.velocity:flat():length()), 24, 20, panel)
   panel.size = math.max(math.min(18, 2 * (width - 48) // #HELP), 6)
   draw.text(HELP, 24, height - 20 - panel.size, panel)
 end

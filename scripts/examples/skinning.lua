@@ -1,18 +1,13 @@
 -- One arm twists and bends under each of the five ways to skin. W paints the forearm's weights.
-local argparse = require "argparse"
 local sinew = require "sinew"
 
 local draw, input, quat, vec3 = sinew.draw, sinew.input, sinew.quat, sinew.vec3
 
 local METHODS = { "rigid", "linear", "dual_quaternion", "spherical", "centers" }
 
-local parser = argparse("sinew run skinning.lua --", "Compare the skinning methods.")
-parser:option("--model", "A humanoid, whose left arm is used in place of the plain one."):argname "FILE"
-local parsed, options = parser:pparse(arg)
-if not parsed then
-  io.stderr:write(parser:get_usage(), "\n", options, "\n")
-  os.exit(2, true)
-end
+local options = sinew.options("Compare the skinning methods.", {
+  { "--model FILE", "A humanoid, whose left arm is used in place of the plain one." },
+})
 
 ---@return sinew.Model
 local function plain_arm()

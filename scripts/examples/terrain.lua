@@ -1,16 +1,10 @@
 -- Feet on stairs and a slope. The character walks up one and down the other, and starts again.
-local argparse = require "argparse"
 local sinew = require "sinew"
 
 local vec3, draw = sinew.vec3, sinew.draw
 
-local parser = argparse("sinew run terrain.lua --", "Walk over stairs and a slope.")
-parser:option("--model", "A humanoid.", "mannequin"):argname "FILE"
-local parsed, options = parser:pparse(arg)
-if not parsed then
-  io.stderr:write(parser:get_usage(), "\n", options, "\n")
-  os.exit(2, true)
-end
+local options =
+  sinew.options("Walk over stairs and a slope.", { { "--model FILE", "A humanoid.", default = "mannequin" } })
 
 -- Along +Z: stairs, a landing, and a slope back down.
 local FIRST_STEP, STEPS, TREAD, RISE = 1.5, 6, 0.5, 0.13

@@ -1,9 +1,12 @@
 -- Characters: a model in the world, with the variables and the state of its controller.
 local check = require "sinew.check"
+local commands = require "sinew.character_commands"
 local controller = require "sinew.controller"
 local core = require "sinew.core"
-local machine = require "sinew.machine"
+local crowd = require "sinew.crowd"
+local driver = require "sinew.driver"
 local model = require "sinew.model"
+local sequence = require "sinew.sequence"
 local world = require "sinew.world"
 
 local character = {}
@@ -17,34 +20,67 @@ local character = {}
 ---@field velocity sinew.Vec3 over the last step
 ---@field controller? sinew.Controller may be set
 ---@field state? string
+---@field state_path? string with the states of the machines that it plays, as in "combat/attack"
 ---@field state_time number seconds since it was entered
 ---@field phase number cycles of the state's clip or stride that have played
 ---@field fade number the weight that the latest crossfade has reached
----@field grounded boolean false while the clip is in a jump
+---@field grounded boolean false while the clip is in a jump, or the body falls
+---@field falling boolean its body has nothing under it
+---@field wall_normal? sinew.Vec3 the normal of what its body ran into in the last step
+---@field wanted_velocity sinew.Vec3 what its order asks of its controller; may be set when it has none
+---@field wanted_direction sinew.Vec3 the way to face, or zero; likewise
+---@field has_order boolean it has an order: it is walking, following or turning to something
 ---@field pose sinew.Pose relative to position and yaw; post steps change it
 ---@field color? sinew.Color draws the whole model in one colour
 ---@field visible? boolean
 ---@field skinning? sinew.Skinning
 ---@field cpu_skinning? boolean
----@field package _machine sinew.Machine
+---@field package _machine sinew.MachinePlayback
 ---@field [string] any
-local Character = {}
+local Character = check.merge(commands)
 
 local getters = {}
 local setters = {}
 
-for _, name in ipairs { "position", "yaw", "phase", "fade", "grounded" } do
+for _, name in ipairs { "position", "yaw", "grounded", "falling", "wall_normal" } do
   getters[name] = function(self)
-    local animator = self._machine.animator
+    local animator = self._animator
     return animator[name](animator)
   end
 end
 
+for _, name in ipairs { "wanted_velocity", "wanted_direction" } do
+  local field = "_" .. name
+  getters[name] = function(self)
+    self._heeds = true
+    return self[field]
+  end
+  setters[name] = function(self, value)
+    self[field] = core.vec3(value)
+  end
+end
+
+getters.phase = function(self)
+  return (core.node.clock(self._animator, self._machine.id))
+end
+getters.fade = function(self)
+  return core.node.fade(self._animator, (self._machine.active or self._machine).id)
+end
+getters.has_order = function(self)
+  return self._order ~= false
+end
+getters.state_path = function(self)
+  local names, playback = {}, self._machine
+  while playback and playback.state do
+    names[#names + 1], playback = playback.state.name, playback.active
+  end
+  return names[1] and table.concat(names, "/")
+end
 getters.forward = function(self)
   return core.vec3(math.sin(self.yaw), 0, math.cos(self.yaw))
 end
 getters.velocity = function(self)
-  return self._machine.animator:travel() / world.STEP
+  return self._animator:travel() / world.STEP
 end
 getters.model = function(self)
   return self._model
@@ -53,7 +89,7 @@ getters.pose = function(self)
   return self._pose
 end
 getters.controller = function(self)
-  return self._machine.controller
+  return self._controller or nil
 end
 getters.state = function(self)
   return self._machine.state and self._machine.state.name
@@ -63,13 +99,13 @@ getters.state_time = function(self)
 end
 
 setters.position = function(self, position)
-  self._machine.animator:set_position(position)
+  crowd.note_move(self._animator:set_position(position))
 end
 setters.yaw = function(self, yaw)
-  self._machine.animator:set_yaw(yaw)
+  self._animator:set_yaw(yaw)
 end
 setters.controller = function(self, definition)
-  machine.adopt(self, self._machine, check.is(definition, "controller", "controller"))
+  sequence.shield(driver.adopt, self, check.is(definition, "controller", "controller"))
 end
 
 local SKINNING = { linear = true, rigid = true, dual_quaternion = true, spherical = true, centers = true }
@@ -90,7 +126,7 @@ local not_methods = {}
 ---@param key any
 local function refuse_misspelt_method(key)
   if type(key) == "string" and not not_methods[key] then
-    local meant = key:find "_" and check.misspelt(key, check.sorted_keys(Character))
+    local meant = key:find "^%l.*_" and check.misspelt(key, check.sorted_keys(Character))
     not_methods[key] = not meant or check.fail("unknown method '%s'; did you mean '%s'?", key, meant)
   end
 end
@@ -133,22 +169,19 @@ function Character:turn_toward(direction, dt, halflife, fastest)
   self.yaw, self._turn_rate = core.spring(yaw, rate, yaw + angle, halflife, check.is(dt, "number", "turn_toward: dt"))
 end
 
----Enters a state now, whatever its transitions say.
----@param state string
----@param blend? number seconds of crossfade
-function Character:go(state, blend)
-  local states = (self.controller or check.fail "go: the character has no controller").states
-  if not states[state] then
-    check.fail("%s", check.unknown("state", state, check.sorted_keys(states)))
+---@param side "left"|"right"
+---@return boolean # true while what it plays has that foot on the ground
+function Character:foot_down(side)
+  if side ~= "left" and side ~= "right" then
+    check.fail("%s", check.unknown("side", side, { "left", "right" }))
   end
-  blend = math.max(check.is(blend or controller.DEFAULT_BLEND, "number", "go: blend"), 0)
-  machine.go(self, self._machine, state, { blend = blend })
+  return (select(side == "left" and 1 or 2, self._animator:planted()))
 end
 
 ---@param out? sinew.Pose a pose to write into
 ---@return sinew.Pose # the pose in the world
 function Character:world_pose(out)
-  return self._machine.animator:world_pose(1, out)
+  return self._animator:world_pose(1, out)
 end
 
 ---@param point sinew.Vec3 in the space of `pose`
@@ -207,7 +240,8 @@ end
 
 ---Takes the character out of the world.
 function Character:remove()
-  world.remove(self)
+  self._removed = true
+  crowd.remove(self)
 end
 
 for _, names in ipairs { getters, Character } do
@@ -248,10 +282,11 @@ function character.new(options)
     body = type(body) == "string" and model.load(body) or model.new { skeleton = body }
   end
   local animator = core.animator(body.skeleton)
-  local self = { _model = body, _pose = animator:pose(), _turn_rate = 0, _props = {} }
+  local self = { _model = body, _animator = animator, _pose = animator:pose(), _turn_rate = 0, _props = {} }
+  self._wanted_velocity, self._wanted_direction = core.vec3(), core.vec3()
   self.color, self.cpu_skinning = options.color, options.cpu_skinning
   setters.skinning(self, options.skinning)
-  self._machine = { animator = animator, time = 0 }
+  driver.start(self)
   for name, value in pairs(options.vars or {}) do
     self[name] = value
   end

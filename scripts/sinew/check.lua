@@ -1,12 +1,21 @@
 -- Errors that name a script's mistake, at the script's own line.
 local core = require "sinew.core"
-local paths = require "sinew.paths"
+local locations = require "sinew.locations"
+local pinpoint = require "sinew.pinpoint"
 
 local check = {}
 
----@return string # "file:line: " of the innermost call in a user's script, or nothing
+---A line of a user's script.
+---@alias sinew.Place { source: string, short_src: string, currentline: integer }
+
+---@return sinew.Place? # the innermost call in a user's script
+function check.place()
+  return locations.user_frame()
+end
+
+---@return string # "file:line: " of that call, or nothing
 function check.where()
-  local frame = paths.user_frame()
+  local frame = locations.user_frame()
   return frame and ("%s:%d: "):format(frame.short_src, frame.currentline) or ""
 end
 
@@ -14,6 +23,37 @@ end
 ---@param ... any
 function check.fail(format, ...)
   error(check.where() .. format:format(...), 0)
+end
+
+---@param message any
+---@return string
+function check.without_place(message)
+  return (tostring(message):gsub("^[^\n]-:%d+: ", "", 1))
+end
+
+---Fails at the line of a definition that the message is about.
+---@param place? sinew.Place where the definition starts
+---@param format string
+---@param ... any
+function check.fail_at(place, format, ...)
+  local message = format:format(...)
+  error(place and ("%s:%d: %s"):format(place.short_src, pinpoint(place, message), message) or message, 0)
+end
+
+---Checks a definition that the user's script is making now, and fails as `fail_at` does.
+---@param work function
+---@param ... any
+---@return any
+function check.pointing(work, ...)
+  local ok, result = pcall(work, ...)
+  if not ok then
+    local where = check.where()
+    if type(result) ~= "string" or result:sub(1, #where) ~= where then
+      error(result, 0)
+    end
+    check.fail_at(check.place(), "%s", result:sub(#where + 1))
+  end
+  return result
 end
 
 ---Sorted, since the order of `pairs` changes from run to run.
@@ -26,6 +66,40 @@ function check.sorted_keys(map)
   end
   table.sort(keys)
   return keys
+end
+
+---@param map table
+---@return string[] # those that do not start with an underscore
+function check.public_keys(map)
+  local keys = {}
+  for _, key in ipairs(check.sorted_keys(map)) do
+    keys[#keys + 1] = key:sub(1, 1) ~= "_" and key or nil
+  end
+  return keys
+end
+
+---Unlike `#`, this sees past a nil, which is most often a misspelt name.
+---@param list table
+---@return integer
+function check.length(list)
+  local length = 0
+  for key in next, list do
+    length = math.type(key) == "integer" and key < 1e6 and math.max(length, key) or length
+  end
+  return length
+end
+
+---@param first table
+---@param second? table
+---@return table # a new table with the fields of both
+function check.merge(first, second)
+  local both = {}
+  for _, source in ipairs { first, second } do
+    for key, value in pairs(source) do
+      both[key] = value
+    end
+  end
+  return both
 end
 
 ---The candidate that `name` is one slip of the fingers away from, if any.
@@ -87,6 +161,24 @@ function check.fields(options, kinds, what)
   return options
 end
 
+---@param range table
+---@param what string
+---@return number[]
+function check.range(range, what)
+  if type(range[1]) ~= "number" or type(range[2]) ~= "number" or range[1] > range[2] then
+    check.fail("%s must be { from, to }, with from no later than to", what)
+  end
+  return { range[1], range[2] }
+end
+
+---@param value any
+---@param what string
+---@return sinew.Vec3
+function check.point(value, what)
+  local ok, point = pcall(core.vec3, check.is(value, "vec3|table", what))
+  return ok and point:length() < 1e9 and point or check.fail("%s must be { x, y, z }, three finite numbers", what)
+end
+
 ---Makes reading a name that a table lacks an error.
 ---@generic T: table
 ---@param module T
@@ -96,7 +188,7 @@ function check.strict(module, kind)
   return setmetatable(module, {
     __index = function(_, key)
       if type(key) == "string" and key:sub(1, 1) ~= "_" then
-        check.fail("%s", check.unknown(kind, key, check.sorted_keys(module)))
+        check.fail("%s", check.unknown(kind, key, check.public_keys(module)))
       end
     end,
   })

@@ -92,6 +92,30 @@ function draw.box(center, size, style)
   host.box(r, g, b, a, on_top, center, size, options.rotation)
 end
 
+---A wedge that fills half of a box, and rises along its own +Z.
+---@param center sinew.Vec3 of the box
+---@param size sinew.Vec3 whole widths
+---@param style? sinew.Style|sinew.Color
+function draw.wedge(center, size, style)
+  local options, r, g, b, a, on_top = read_style(style, "white")
+  host.box(r, g, b, a, on_top, center, size, options.rotation, true)
+end
+
+local outlines = setmetatable({}, { __mode = "k" })
+
+---@param path sinew.Path|sinew.Vec3[] a path, or points such as a route's
+---@param style? sinew.Style|sinew.Color
+function draw.path(path, style)
+  local options, r, g, b, a, on_top = read_style(style, "white")
+  if check.type(check.is(path, "path|table", "draw.path")) == "path" then
+    outlines[path] = outlines[path] or path:points(math.max(0.08, path.length / 2000))
+  end
+  local points, lift = outlines[path] or path, core.vec3(0, 0.01, 0)
+  for index = 2, #points do
+    host.line(r, g, b, a, on_top, lift + points[index - 1], lift + points[index], options.width or 2)
+  end
+end
+
 ---A model's meshes in a pose, in their own colours unless the style has one.
 ---@param model sinew.Model
 ---@param pose sinew.Pose
@@ -196,7 +220,7 @@ local between = 1
 ---@param character sinew.Character
 ---@return sinew.Pose
 function draw._pose_of(character)
-  character._drawn_pose = character._machine.animator:world_pose(between, character._drawn_pose)
+  character._drawn_pose = character._animator:world_pose(between, character._drawn_pose)
   return character._drawn_pose
 end
 
@@ -219,6 +243,17 @@ function draw._character(character)
         { color = character.color }
       )
     end
+  end
+end
+
+---@param solid sinew.Solid
+function draw._solid(solid)
+  local size, count = solid.size, solid.steps or 1
+  local style = { color = solid.color or "#7f93ab", rotation = core.quat.from_yaw(solid.yaw) }
+  for step = 1, count do
+    local height = size.y * step / count
+    local center = solid:to_world { 0, height / 2, size.z * ((step - 0.5) / count - 0.5) };
+    (solid.kind == "ramp" and draw.wedge or draw.box)(center, { size.x, height, size.z / count }, style)
   end
 end
 

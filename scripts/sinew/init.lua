@@ -1,10 +1,19 @@
 -- The public API. Every other module under sinew.* is internal.
+local actions = require "sinew.actions"
+local blend = require "sinew.nodes.blend"
 local character = require "sinew.character"
+local clip = require "sinew.nodes.clip"
 local controller = require "sinew.controller"
 local core = require "sinew.core"
+local crowd = require "sinew.crowd"
+local custom = require "sinew.nodes.custom"
+local layers = require "sinew.nodes.layers"
+local machine = require "sinew.nodes.machine"
 local model = require "sinew.model"
-local nodes = require "sinew.nodes"
 local post = require "sinew.post"
+local sequence = require "sinew.sequence"
+local walker = require "sinew.walker"
+local warp = require "sinew.nodes.warp"
 local world = require "sinew.world"
 
 -- For functions that scripts end with `return`, and whose errors or paths depend on the script.
@@ -35,18 +44,39 @@ local sinew = {
   difference = core.difference,
 
   controller = located(controller.new),
-  blend1d = located(nodes.blend1d),
-  foot_lock = post.foot_lock,
-  look_at = post.look_at,
-  ik = require("sinew.check").strict(core.ik, "ik function"),
+  walker = located(walker.new),
   character = located(character.new),
 
-  characters = world.characters,
+  clip = located(clip.new),
+  blend1d = located(blend.line),
+  blend2d = located(blend.plane),
+  machine = located(machine.new),
+  layers = located(layers.new),
+  layer = located(layers.layer),
+  one_shot = located(layers.one_shot),
+  random = located(custom.random),
+  node = located(custom.new),
+  warp = located(warp.new),
+
+  foot_lock = post.foot_lock,
+  look_at = post.look_at,
+  spring_bones = post.spring_bones,
+  ik = require("sinew.check").strict(core.ik, "ik function"),
+
+  sequence = sequence.start,
+  wait = sequence.wait,
+  pair = actions.pair,
+  path = require "sinew.path",
+  level = require "sinew.level",
+
+  characters = crowd.characters,
+  nearby = crowd.nearby,
   time = world.time,
   step = world.step,
   reset = world.reset,
   quit = world.quit,
 
+  options = require("sinew.options").read,
   input = require "sinew.input",
   camera = require "sinew.camera",
   draw = require "sinew.draw",

@@ -1,7 +1,7 @@
 -- Models: a skeleton with its meshes and clips, and the files that they come from and go to.
 local check = require "sinew.check"
 local core = require "sinew.core"
-local paths = require "sinew.paths"
+local locations = require "sinew.locations"
 
 local model = {}
 
@@ -109,18 +109,29 @@ function Model:without(names)
   return other
 end
 
+---@param self sinew.Model
+---@return string[]
+local function clip_names(self)
+  local names = {}
+  for index = 1, #self.clips do
+    names[index] = self._makers[index] and self._makers[index].name or self.clips[index].name
+  end
+  return names
+end
+
 ---@param name string
 ---@return sinew.Clip? # nil if the model has no clip of that name
 function Model:find_clip(name)
-  for _, clip in ipairs(self.clips) do
-    if clip.name == name then
-      return clip
+  local names = clip_names(self)
+  for index, own in ipairs(names) do
+    if own == name then
+      return self.clips[index]
     end
   end
   -- Blender names an FBX take after its armature too, as in "Armature|Wave".
-  for _, clip in ipairs(self.clips) do
-    if clip.name:match "|([^|]*)$" == name then
-      return clip
+  for index, own in ipairs(names) do
+    if own:match "|([^|]*)$" == name then
+      return self.clips[index]
     end
   end
 end
@@ -129,11 +140,28 @@ end
 ---@param name string
 ---@return string
 local function unknown_clip(self, name)
-  local names = {}
-  for index, clip in ipairs(self.clips) do
-    names[index] = clip.name
+  return check.unknown("clip", name, clip_names(self))
+end
+
+---Clips by index and by name. Those of the mannequin are made when they are first asked for.
+---@param self sinew.Model
+---@return table
+local function clips_metatable(self)
+  local function find(clips, key)
+    if type(key) == "string" then
+      return self:find_clip(key) or check.fail("%s", unknown_clip(self, key))
+    elseif self._makers[key] then
+      clips[key] = self._makers[key].make()
+      return clips[key]
+    end
   end
-  return check.unknown("clip", name, names)
+  return {
+    __index = find,
+    __pairs = ipairs,
+    __len = function(clips)
+      return math.max(rawlen(clips), #self._makers)
+    end,
+  }
 end
 
 ---Puts a model together.
@@ -141,7 +169,7 @@ end
 ---@return sinew.Model
 function model.new(parts)
   check.fields(parts, { skeleton = "skeleton", meshes = "table|nil", clips = "table|nil" }, "model")
-  local self = setmetatable({ skeleton = parts.skeleton, meshes = parts.meshes, clips = {} }, Model_meta)
+  local self = setmetatable({ skeleton = parts.skeleton, meshes = parts.meshes, clips = {}, _makers = {} }, Model_meta)
   self._own_meshes = parts.meshes and parts.meshes[1] ~= nil
   for index, clip in ipairs(parts.clips or {}) do
     self.clips[index] = check.is(clip, "clip", "model: clips")
@@ -151,13 +179,7 @@ function model.new(parts)
       check.fail "model: a mesh is bound to another skeleton"
     end
   end
-  setmetatable(self.clips, {
-    __index = function(_, name)
-      if type(name) == "string" then
-        return self:find_clip(name) or check.fail("%s", unknown_clip(self, name))
-      end
-    end,
-  })
+  setmetatable(self.clips, clips_metatable(self))
   return self
 end
 
@@ -165,7 +187,7 @@ end
 ---@param options table
 ---@return sinew.Model?, string?
 local function read_bvh(path, options)
-  local clip, source = core.read_bvh(path, paths.stem(path), options)
+  local clip, source = core.read_bvh(path, locations.stem(path), options)
   if not clip then
     return nil, source
   end
@@ -196,7 +218,7 @@ end
 ---@param options table
 ---@return table?, any
 local function import(path, options)
-  return core.import(path, paths.importer(), tonumber(os.getenv "SINEW_IMPORT_SECONDS") or IMPORT_SECONDS, options)
+  return core.import(path, locations.importer(), tonumber(os.getenv "SINEW_IMPORT_SECONDS") or IMPORT_SECONDS, options)
 end
 
 local readers = { bvh = read_bvh }
@@ -229,7 +251,7 @@ local writers = {
 ---@param verb string
 ---@return string
 local function unknown_format(path, handlers, verb)
-  local extension = paths.extension(path)
+  local extension = locations.extension(path)
   local known = "." .. table.concat(check.sorted_keys(handlers), ", .")
   local what = extension == "" and "a file with no extension" or ("a .%s file"):format(extension)
   return ("%s: cannot %s %s; Sinew can %s %s"):format(path, verb, what, verb, known)
@@ -238,13 +260,13 @@ end
 ---@param path string
 ---@return boolean
 function model.can_read(path)
-  return readers[paths.extension(path)] ~= nil
+  return readers[locations.extension(path)] ~= nil
 end
 
 ---@param path string
 ---@return string? # why a clip cannot be saved under that name
 function model.cannot_save(path)
-  return not writers[paths.extension(path)] and unknown_format(path, writers, "write") or nil
+  return not writers[locations.extension(path)] and unknown_format(path, writers, "write") or nil
 end
 
 ---Told of each file as it is read. The program prints its warnings from here.
@@ -258,7 +280,7 @@ local loaded_files = setmetatable({}, { __mode = "v" })
 ---@param options table
 ---@return sinew.Model?, string?
 local function read_file(path, options)
-  local reader, stamp = readers[paths.extension(path)], core.file_stamp(path)
+  local reader, stamp = readers[locations.extension(path)], core.file_stamp(path)
   if not reader then
     local hint = check.misspelt(path, { "mannequin" }) and "; did you mean 'mannequin'?" or ""
     return nil, stamp and unknown_format(path, readers, "read") or ("%s: no such file%s"):format(path, hint)
@@ -281,10 +303,10 @@ end
 ---@param options table
 ---@return sinew.Model?, string?
 function model.try_load(name, options)
-  local file, clip_name = paths.resolve(name), nil
+  local file, clip_name = locations.resolve(name), nil
   -- The file's name and the clip's may both hold a '#'.
   for before, after in name:gmatch "()#()" do
-    local candidate = paths.resolve(name:sub(1, before - 1))
+    local candidate = locations.resolve(name:sub(1, before - 1))
     if not core.file_stamp(file) and not clip_name and (candidate == "mannequin" or core.file_stamp(candidate)) then
       file, clip_name = candidate, name:sub(after)
     end
@@ -298,7 +320,7 @@ function model.try_load(name, options)
   if not whole or not clip_name then
     return whole, problem
   end
-  local clip = whole:find_clip(clip_name) or rawget(whole.clips, tonumber(clip_name) or 0)
+  local clip = whole:find_clip(clip_name) or whole.clips[tonumber(clip_name) or 0]
   if not clip then
     return nil, ("%s: %s"):format(file, unknown_clip(whole, clip_name))
   end
@@ -325,10 +347,10 @@ function model.save(path, subject)
     subject = model.new { skeleton = subject.skeleton, clips = { subject } }
   end
   local problem = model.cannot_save(path)
-  if not problem and not subject.clips[1] and paths.extension(path) ~= "glb" then
+  if not problem and not subject.clips[1] and locations.extension(path) ~= "glb" then
     problem = path .. ": there is no clip to write"
   end
-  problem = problem or select(2, writers[paths.extension(path)](path, subject))
+  problem = problem or select(2, writers[locations.extension(path)](path, subject))
   if problem then
     check.fail("%s", problem)
   end

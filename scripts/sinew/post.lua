@@ -1,7 +1,8 @@
 -- Steps for a controller's `post` list. What they remember lives on the character, so it outlasts a reload.
 local check = require "sinew.check"
 local core = require "sinew.core"
-local nodes = require "sinew.nodes"
+local level = require "sinew.level"
+local parameter = require "sinew.parameter"
 
 local vec3 = core.vec3
 local post = {}
@@ -10,7 +11,7 @@ local post = {}
 ---@alias sinew.Ground fun(point: sinew.Vec3): number?, sinew.Vec3?
 
 ---@class sinew.FootOptions
----@field ground? sinew.Ground by default it is level, at the character's own height
+---@field ground? sinew.Ground by default the level's under a body, and otherwise flat at the character's height
 ---@field weight? sinew.Parameter 0 to 1
 ---@field release? number seconds in which a lifted foot goes half of the way back to its animation
 ---@field reach? number leg lengths that a planted foot may be left behind before it drags
@@ -41,9 +42,9 @@ function post.foot_lock(options)
       if not character.model.skeleton.humanoid then
         error(made_at .. "foot_lock: the skeleton is no humanoid: no pair of feet was found in it", 0)
       end
-      character._feet = core.feet(character._machine.animator)
+      character._feet = core.feet(character._animator)
     end
-    character._feet:plant(options, nodes.read(options.weight or 1, character), dt)
+    character._feet:plant(options, parameter.number(options.weight or 1, character), dt, level._terrain())
   end
 end
 
@@ -111,12 +112,7 @@ function post.look_at(target, options)
   local prepared, memory_key = setmetatable({}, { __mode = "k" }), "_look " .. (options.joint or "head")
 
   return function(character, dt)
-    local subject, kind = target, type(target)
-    if kind == "string" then
-      subject = character[target]
-    elseif kind == "function" then
-      subject = target(character)
-    end
+    local subject, kind = parameter.value(target, character), type(target)
     -- Yaw, pitch and weight, which share a spring.
     local gaze = rawget(character, memory_key)
     if not subject and not gaze then
@@ -135,7 +131,7 @@ function post.look_at(target, options)
     if way and math.abs(way:yaw()) < max_yaw + GIVE_UP then
       local yaw = math.min(math.max(way:yaw(), -max_yaw), max_yaw)
       local pitch = math.min(math.max(math.atan(way.y, way:flat():length()), -max_pitch), max_pitch)
-      goal = vec3(yaw, pitch, math.min(math.max(nodes.read(options.weight or 1, character), 0), 1))
+      goal = vec3(yaw, pitch, math.min(math.max(parameter.number(options.weight or 1, character), 0), 1))
     end
     gaze.value, gaze.velocity = core.spring(gaze.value, gaze.velocity, goal, halflife, dt)
     rawset(character, memory_key, (goal.z > 0 or gaze.value.z > 1e-4) and gaze or nil)
@@ -143,6 +139,44 @@ function post.look_at(target, options)
     local direction = core.quat.from_euler(gaze.value.x, -gaze.value.y, 0) * vec3(0, 0, 1)
     look.solver:set_goal(1, eye + direction * math.max(way and way:length() or 0, pose.skeleton.height))
     look.solver:solve(pose, math.min(math.max(gaze.value.z, 0), 1))
+  end
+end
+
+---@class sinew.SpringOptions
+---@field frequency? number swings a second; 2.5 by default
+---@field damping? number 0 swings for ever, and 1 comes to rest with no overshoot; 0.35 by default
+---@field drag? number of the air, a second; 1 by default
+---@field gravity? number metres a second squared, on top of the hang that the animation has; 0 by default
+---@field max_angle? number radians that each bone may leave its animation by; 1 by default
+---@field colliders? { joint: sinew.Joint, radius: number, offset?: sinew.Vec3 }[] balls that the bones stay out of
+---@field weight? sinew.Parameter 0 to 1
+
+local SPRING_FIELDS = {
+  frequency = "number|nil",
+  damping = "number|nil",
+  drag = "number|nil",
+  gravity = "number|nil",
+  max_angle = "number|nil",
+  colliders = "table|nil",
+  weight = "number|string|function|nil",
+}
+
+---Lets a joint and all below it trail and swing behind their animation, as a tail or hair does.
+---@param root sinew.Joint
+---@param options? sinew.SpringOptions
+---@return sinew.PostStep
+function post.spring_bones(root, options)
+  local memory_key, place = "_spring " .. check.is(root, "string|number", "spring_bones"), check.place()
+  options = check.fields(options or {}, SPRING_FIELDS, "spring_bones")
+  local function swing(character, weight, dt)
+    character[memory_key] = character[memory_key] or core.chain(character._animator, root)
+    character[memory_key]:step(options, weight, dt)
+  end
+  return function(character, dt)
+    local ok, problem = pcall(swing, character, parameter.number(options.weight or 1, character), dt)
+    if not ok then
+      check.fail_at(place, "spring_bones: %s", check.without_place(problem))
+    end
   end
 end
 

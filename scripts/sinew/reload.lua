@@ -3,7 +3,8 @@
 local check = require "sinew.check"
 local controller = require "sinew.controller"
 local core = require "sinew.core"
-local machine = require "sinew.machine"
+local driver = require "sinew.driver"
+local level = require "sinew.level"
 local world = require "sinew.world"
 
 local reload = {}
@@ -166,11 +167,11 @@ end
 local function successor_of(old, place, candidates)
   local best, best_score = nil, -1
   for index, new in ipairs(candidates) do
-    local shared, names = 0, check.sorted_keys(old.states)
+    local shared, names = 0, check.sorted_keys(old.machine.states)
     for _, name in ipairs(names) do
-      shared = shared + (new.states[name] and 1 or 0)
+      shared = shared + (new.machine.states[name] and 1 or 0)
     end
-    local overlap = shared / math.max(#names, #check.sorted_keys(new.states))
+    local overlap = shared / math.max(#names, #check.sorted_keys(new.machine.states))
     local score = (old.name and new.name == old.name and 100 or 0) + 4 * overlap + (index == place and 1 or 0)
     if score > best_score then
       best, best_score = new, score
@@ -233,7 +234,7 @@ local function run_again(stale, hooks)
   end
   for _, character in ipairs(world.characters()) do
     if successors[character.controller or false] then
-      machine.prepare(character, successors[character.controller])
+      driver.prepare(character, successors[character.controller])
     end
   end
   return successors
@@ -252,12 +253,14 @@ function reload.apply(hooks, describe)
   for name in pairs(stale) do
     package.loaded[name] = nil
   end
+  local level_before = level._swap()
   local ok, successors = xpcall(run_again, describe, stale, hooks)
   if not ok then
     for name in pairs(units) do
       package.loaded[name] = loaded_before[name]
     end
     units = before
+    level._swap(level_before)
     return nil, successors
   end
   for name, old in pairs(stale) do
@@ -271,7 +274,7 @@ function reload.apply(hooks, describe)
       world.freeze(character, false)
     end
     if character.controller and character.controller.successor then
-      world.guard(machine.adopt, character, character._machine, character.controller)
+      world.guard(driver.adopt, character, character.controller)
     end
   end
   local paths = check.sorted_keys(changed)

@@ -1,8 +1,12 @@
 -- The simulation: its characters, its clock and its fixed step.
 local check = require "sinew.check"
 local core = require "sinew.core"
+local crowd = require "sinew.crowd"
+local driver = require "sinew.driver"
 local input = require "sinew.input"
-local machine = require "sinew.machine"
+local level = require "sinew.level"
+local sequence = require "sinew.sequence"
+local steering = require "sinew.steering"
 
 local world = {}
 
@@ -11,93 +15,60 @@ world.STEP = 1 / 60
 ---True while a scene updates.
 world.locked = false
 
----Runs a piece of one character's script. The program swaps in one that catches errors.
----@type fun(work: function, character: sinew.Character, ...: any)
+---Runs a piece of a script, most often one character's. The program swaps in one that catches errors.
+---@type fun(work: function, character: sinew.Character?, ...: any)
 world.guard = function(work, ...)
   work(...)
 end
 
--- The list is replaced and never changed, so a script may add or remove characters in mid-step.
-local characters, batch, steps, quitting = {}, nil, 0, false
+local steps, quitting = 0, false
 
----@return sinew.Character[] # in the order of their making; do not change the list
-function world.characters()
-  return characters
-end
-
----@param list sinew.Character[]
-function world.set_characters(list)
-  characters, batch = list, nil
-end
-
----@param list sinew.Character[]
----@return sinew.Batch
-local function batch_of(list)
-  local animators = {}
-  for _, character in ipairs(list) do
-    animators[#animators + 1] = not character._frozen and character._machine.animator or nil
-  end
-  return core.batch(animators)
-end
-
----@param character sinew.Character
----@param dt number
-local function post_process(character, dt)
-  local post = character._machine.controller.post
-  for index = 1, #post do
-    post[index](character, dt)
-  end
-end
+world.characters = crowd.characters
 
 ---@param character sinew.Character
 function world.add(character)
-  local list = table.move(characters, 1, #characters, 1, {})
-  list[#list + 1] = character
-  world.set_characters(list)
-  batch_of({ character }):animate(0)
-  if character._machine.controller then
-    post_process(character, 0)
-  end
-end
-
----@param character sinew.Character
-function world.remove(character)
-  local list = {}
-  for _, other in ipairs(characters) do
-    list[#list + 1] = other ~= character and other or nil
-  end
-  world.set_characters(list)
+  crowd.add(character)
+  core.batch({ character._animator }):animate(0)
+  driver.post_process(character, 0)
 end
 
 ---A frozen character holds its pose and runs no script.
 ---@param character sinew.Character
 ---@param frozen boolean
 function world.freeze(character, frozen)
-  character._frozen, batch = frozen, nil
-  core.batch({ character._machine.animator }):begin_step()
+  character._frozen = frozen
+  character._animator:set_paused(frozen)
+end
+
+---@param work function
+---@param dt number
+---@param wanted? string a field that a character needs for the work to be done
+local function for_each(work, dt, wanted)
+  local list, guard = crowd.characters(), world.guard
+  for index = 1, #list do
+    local character = list[index]
+    if not character._frozen and (not wanted or character[wanted]) then
+      guard(work, character, dt)
+    end
+  end
 end
 
 local function step_once()
-  local dt, list, guard = world.STEP, characters, world.guard
+  local dt, guard = world.STEP, world.guard
   input._begin_step(steps * dt)
-  batch = batch or batch_of(characters)
-  batch:begin_step()
-  for index = 1, #list do
-    local character = list[index]
-    if character._machine.controller and not character._frozen then
-      guard(machine.update, character, character._machine, dt)
-    end
-  end
-  batch = batch or batch_of(characters)
+  crowd.batch():begin_step()
+  sequence.step(guard)
+  for_each(driver.update, dt)
+  local batch, list = crowd.batch(), crowd.characters()
   batch:animate(dt)
-  list = characters
-  for index = 1, #list do
-    local character = list[index]
-    local definition = character._machine.controller
-    if definition and definition.post[1] and not character._frozen then
-      guard(post_process, character, dt)
-    end
+  for_each(steering.after_motion, dt, "_order")
+  batch:end_step(level._terrain(), dt)
+  local index = batch:next_with_events(0)
+  while index do
+    guard(driver.fire_clip_events, list[index])
+    index = batch:next_with_events(index)
   end
+  for_each(driver.post_process, dt)
   steps = steps + 1
 end
 
@@ -106,6 +77,8 @@ end
 function world.step(seconds)
   if world.locked then
     check.fail "sinew.step is for scripts with no scene; a scene is stepped for you"
+  elseif sequence.can_wait() then
+    check.fail "sinew.step cannot be called in a sequence; use sinew.wait"
   end
   for _ = 1, math.floor(check.is(seconds or world.STEP, "number", "step") / world.STEP + 0.5) do
     step_once()
@@ -117,11 +90,31 @@ function world.time()
   return steps * world.STEP
 end
 
----Removes every character, lets go of all input and sets the time to 0.
-function world.reset()
-  world.set_characters {}
+---What a world holds, apart from its clock.
+---@alias sinew.Contents { characters: sinew.Character[], sequences: sinew.Sequence[], level: table }
+
+---@param contents? sinew.Contents by default no one, in the level as it was last set
+---@return sinew.Contents previous
+function world.swap(contents)
+  contents = contents or { characters = {}, sequences = {}, level = level._as_set() }
+  return {
+    characters = crowd.swap(contents.characters),
+    sequences = sequence.swap(contents.sequences),
+    level = level._swap(contents.level),
+  }
+end
+
+---As `reset`, but the level goes back to what it was last set to.
+function world.restart()
+  world.swap()
   steps, quitting = 0, false
   input._reset()
+end
+
+---Removes every character, sequence and solid, lets go of all input, and sets the time to 0.
+function world.reset()
+  level.set {}
+  world.restart()
 end
 
 ---Ends the scene after this step. Its files are still written.

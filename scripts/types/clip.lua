@@ -14,6 +14,7 @@ local core = {}
 ---@field speed number mean metres a second over the ground
 ---@field has_t_pose boolean frame 0 is a reference pose, which controllers and root motion skip
 ---@field is_loop boolean the last frame repeats the first
+---@field events sinew.Event[] in order, as a new list each time
 local Clip = {}
 
 ---@param time number times outside the clip give its ends
@@ -36,6 +37,25 @@ function Clip:root_motion(from, to, loop) end
 ---@param name string
 ---@return sinew.Clip
 function Clip:named(name) end
+
+---`{ seconds, name, value }`. The value is a number and may be left out; that of a "footstep" is "left" or "right".
+---@alias sinew.Event { [1]: number, [2]: string, [3]: number|string|nil }
+
+---The clip with more events.
+---@param events sinew.Event[]
+---@return sinew.Clip
+function Clip:with_events(events) end
+
+---The clip with a curve, which runs straight from key to key and holds its ends.
+---@param name string
+---@param keys number[][] each `{ seconds, value }`
+---@return sinew.Clip
+function Clip:with_curve(name, keys) end
+
+---@param name string
+---@param time number
+---@return number? # the curve's value; nil if the clip has none of that name
+function Clip:curve(name, time) end
 
 ---@param from number
 ---@param to? number the end by default

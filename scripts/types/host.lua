@@ -95,7 +95,8 @@ function host.capsule(r, g, b, a, on_top, from, to, radius) end
 ---@param center sinew.Vec3
 ---@param size sinew.Vec3
 ---@param rotation sinew.Quat?
-function host.box(r, g, b, a, on_top, center, size, rotation) end
+---@param is_wedge boolean?
+function host.box(r, g, b, a, on_top, center, size, rotation, is_wedge) end
 
 ---@param r number
 ---@param g number

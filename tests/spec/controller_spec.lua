@@ -148,7 +148,7 @@ describe("a controller", function()
     math.randomseed(3)
     local states, names = {}, { "idle", "walk", "jog", "run", "jump" }
     for _, name in ipairs(names) do
-      states[name] = { play = name }
+      states[name] = { play = name, scripted = true }
     end
     local hero = spawn {
       start = "idle",

@@ -7,7 +7,7 @@ local mannequin = sinew.load "mannequin"
 local function knee_bend(pose)
   local thigh, shin =
     pose:position "LeftLeg" - pose:position "LeftUpLeg", pose:position "LeftFoot" - pose:position "LeftLeg"
-  return math.deg(math.atan(thigh:cross(shin).x, thigh:dot(shin)))
+  return math.deg(math.atan(thigh:cross(shin):dot(pose:rotation "LeftUpLeg" * sinew.vec3(1, 0, 0)), thigh:dot(shin)))
 end
 
 describe("the mannequin", function()

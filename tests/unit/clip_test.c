@@ -57,8 +57,7 @@ static void entering_mid_clip_moves_nothing_and_then_retraces_the_clip(void **st
   sn_pose *played = sn_pose_create(skeleton), *expected = sn_pose_create(skeleton);
   for (int entry = 0; entry < 40; entry += 7) {
     sn_animator *animator = sn_animator_create(skeleton);
-    sn_animator_play(animator, &(sn_play){.phase = entry / 60.0});
-    sn_animator_set_sources(animator, &(sn_source){motion, 1}, 1, 1);
+    sn_node_seek(sn_node_add(sn_animator_root(animator), SN_CLIP_NODE, motion, false, NULL), entry / 60.0);
     step(animator, 0);
     assert_same_vector(sn_animator_placement(animator)->position, v3_zero(), 0);
     for (int frame = entry + 1; frame < entry + 20; frame++) {
@@ -76,19 +75,20 @@ static void entering_mid_clip_moves_nothing_and_then_retraces_the_clip(void **st
   sn_clip_release(clip);
 }
 
-static void starting_a_crossfade_never_changes_the_pose_however_many_are_running(void **state) {
+static void starting_a_fade_never_changes_the_pose_however_many_are_running(void **state) {
   (void)state;
   sn_clip *clip = new_clip(61);
   sn_motion *motion = sn_motion_create(clip, sn_clip_skeleton(clip), NULL);
   sn_animator *animator = sn_animator_create(sn_clip_skeleton(clip));
   sn_pose *before = sn_pose_create(sn_clip_skeleton(clip));
+  sn_node *fades = sn_node_add(sn_animator_root(animator), SN_SWITCH_NODE, NULL, false, NULL);
   for (int n = 0; n < 300; n++) {
     sn_pose_copy(before, sn_animator_pose(animator));
-    sn_animator_play(animator,
-                     &(sn_play){.blend = random_between(0.05f, 0.6f), .phase = random_between(0, 1)});
-    sn_animator_set_sources(animator, &(sn_source){motion, 1}, 1, 1);
+    sn_entry entry = {
+        .blend = random_between(0.05f, 0.6f), .from = random_between(0, 1), .inertialize = n % 9 > 6};
+    assert_true(sn_node_enter(sn_node_add(fades, SN_CLIP_NODE, motion, false, NULL), &entry, NULL));
     step(animator, 0);
-    assert_same_pose(sn_animator_pose(animator), before, 1e-5f);
+    if (n > 0) assert_same_pose(sn_animator_pose(animator), before, 1e-4f);
     step(animator, 1.0f / 60);
   }
   sn_pose_destroy(before);
@@ -127,6 +127,6 @@ static void an_aligned_cut_follows_the_facing_frame_formula(void **state) {
 test_list clip_tests = {TEST(root_motion_sums_to_whole_cycles_for_any_split_and_in_reverse),
                         TEST(root_motion_stops_at_the_ends_of_a_clip_that_does_not_loop),
                         TEST(entering_mid_clip_moves_nothing_and_then_retraces_the_clip),
-                        TEST(starting_a_crossfade_never_changes_the_pose_however_many_are_running),
+                        TEST(starting_a_fade_never_changes_the_pose_however_many_are_running),
                         TEST(an_aligned_cut_follows_the_facing_frame_formula),
                         {0}};

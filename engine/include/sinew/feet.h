@@ -17,6 +17,7 @@ typedef struct sn_feet_settings {
   bool pelvis;     /* raise and lower the hips with the ground, and to keep a foot in reach */
   bool align;      /* lay the soles along the ground */
   bool tidy_steps; /* when standing, step a foot back that was left out of place */
+  bool carried;    /* the body is falling or climbing: the feet go with it, and leave the ground alone */
 } sn_feet_settings;
 
 sn_feet_settings sn_feet_defaults(void);

@@ -1,61 +1,97 @@
 -- The playground's controller. Change a number and save.
+local obstacles = require "playground.obstacles"
 local setup = require "playground.setup"
 local sinew = require "sinew"
 
-local input, clips = sinew.input, setup.clips
+local input, clips, point, obstacle = sinew.input, setup.clips, obstacles.point, obstacles.field
 
 local WALK_SPEED = clips.walk.speed
 local RUN_SPEED = math.min(clips.run.speed, 3.3 * WALK_SPEED)
+local STAIRS_SPEED = clips.stroll.speed
+
+input.bind("wave", { "q", "pad_y" })
 
 ---@param hero sinew.Character
 local function moving(hero)
   return hero.speed > 0.1
 end
 
----A bounding run is off the ground for as long as a small jump.
----@param hero sinew.Character
-local function in_control(hero)
-  return hero.grounded or hero.state == "move"
-end
-
 ---@param hero sinew.Character
 local function jumps(hero)
-  return in_control(hero) and input.pressed "jump"
+  return hero.grounded and input.pressed "jump"
+end
+
+---@param action string
+---@return sinew.Condition
+local function jumps_at(action)
+  return function(hero)
+    hero.obstacle = jumps(hero) and obstacles.ahead(hero)
+    return hero.obstacle and hero.obstacle.action == action
+  end
 end
 
 ---A running jump goes off whichever foot comes down next.
 ---@param foot "left"|"right"
 ---@return sinew.Transition
 local function leap_off(foot)
-  return {
-    to = "leap_" .. foot,
-    when = function(hero)
-      return jumps(hero) and hero.velocity:length() > 0.55 * RUN_SPEED and (hero.phase % 1 > 0.5) == (foot == "left")
-    end,
-    blend = 0.2,
-    match = { 0, 0.27 },
-  }
+  local function due(hero)
+    return jumps(hero) and hero.velocity:length() > 0.55 * RUN_SPEED and (hero.phase % 1 > 0.5) == (foot == "left")
+  end
+  return { to = "leap_" .. foot, when = due, blend = 0.2, match = { 0, 0.27 } }
 end
 
-local back_to_running = { to = "move", at = "end", match = true }
+---@param hero sinew.Character
+---@param dt number
+local function steer(hero, dt)
+  local move, running = input.vector "move", input.down "run"
+  local _, _, ahead = sinew.level.ground(hero.position + move * 0.6)
+  local _, _, under = sinew.level.ground(hero.position)
+  local on_stairs = under and under.kind == "stairs" or ahead and ahead.kind == "stairs"
+  local pace = on_stairs and (running and WALK_SPEED or STAIRS_SPEED) or running and RUN_SPEED or WALK_SPEED
+  local blocked = sinew.level.ray(hero.position + { 0, 0.5, 0 }, move, 0.45)
+  hero.speed = blocked and blocked.normal:dot(move) < -0.85 and 0 or move:length() * pace
+  hero:turn_toward(hero.has_order and hero.wanted_direction or move, dt)
+end
+
+local vault = sinew.warp(clips.vault, {
+  {
+    at = "plant",
+    joint = "left_hand",
+    to = point(0.2, 0.04, 0.17),
+    yaw = obstacle "yaw",
+    height = true,
+    reach = "release",
+  },
+  { from = "release", at = "land", to = obstacle "landing", yaw = obstacle "yaw", height = true },
+})
+local climb = sinew.warp(clips.climb, {
+  { at = "step", joint = "left_foot", to = point(0.11, 0.085, 0.17), yaw = obstacle "yaw", reach = 1.2 },
+  { from = 0.9, at = 1.6, to = point(0, 0, 0.17), yaw = false, height = true },
+})
+
+local run_on = { to = "move", at = "end", match = true }
+local ON_FOOT = { "idle", "move" }
 
 return sinew.controller {
-  vars = { speed = 0 },
-  update = function(hero, dt)
-    local move = input.vector "move"
-    hero.speed = move:length() * (input.down "run" and RUN_SPEED or WALK_SPEED)
-    hero:turn_toward(in_control(hero) and move or sinew.vec3(), dt)
-  end,
+  vars = { speed = 0, obstacle = false, target = false },
+  body = true,
   start = "idle",
+  any = {
+    { from = ON_FOOT, to = "fall", when = "falling", blend = 0.3 },
+    { from = ON_FOOT, to = "vault", when = jumps_at "vault", phase = obstacle "phase", blend = 0.2 },
+    { from = ON_FOOT, to = "climb", when = jumps_at "climb" },
+  },
   states = {
     idle = {
       play = clips.idle,
+      update = steer,
       { to = "jump", when = jumps, blend = 0.3 },
       -- At this point of a stride the feet pass each other, which is nearest to standing.
       { to = "move", when = moving, blend = 0.4, phase = 0.35 },
     },
     move = {
       play = sinew.blend1d("speed", setup.gaits),
+      update = steer,
       leap_off "left",
       leap_off "right",
       { to = "jump", when = jumps, blend = 0.3 },
@@ -63,11 +99,35 @@ return sinew.controller {
     },
     jump = {
       play = clips.jump,
+      update = function(hero, dt)
+        return hero.grounded and steer(hero, dt)
+      end,
       { to = "move", when = moving, at = 1.08, blend = 0.35 },
       { to = "idle", at = "end" },
     },
-    leap_left = { play = clips.leap, back_to_running },
-    leap_right = { play = clips.leap:mirror(), back_to_running },
+    leap_left = { play = clips.leap, run_on },
+    leap_right = { play = clips.leap:mirror(), run_on },
+    vault = { play = vault, body = false, run_on },
+    climb = { play = climb, body = false, { to = "idle", at = "end" } },
+    fall = { play = clips.fall, { to = "land", unless = "falling", blend = 0.1 } },
+    land = {
+      play = clips.land,
+      update = steer,
+      { to = "move", when = moving, at = 0.25, blend = 0.35, phase = 0.35 },
+      { to = "idle", at = "end" },
+    },
   },
-  post = { sinew.foot_lock() },
+  layers = {
+    sinew.one_shot {
+      play = clips.wave,
+      mask = "upper_body",
+      when = function()
+        return input.pressed "wave"
+      end,
+      unless = function(hero)
+        return hero:in_state "vault"
+      end,
+    },
+  },
+  post = { sinew.foot_lock(), sinew.look_at "target" },
 }

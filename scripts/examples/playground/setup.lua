@@ -1,24 +1,15 @@
 -- The playground's command line, and the model and clips that it chooses.
-local argparse = require "argparse"
 local sinew = require "sinew"
 
-local parser = argparse("sinew run playground.lua --", "Steer a character with the actions move, run and jump.")
-parser:option("--model", "The character; by default the mannequin, or the body of the takes."):argname "FILE"
-for _, name in ipairs { "idle", "walk", "run" } do
-  parser:option("--" .. name, "A take to find the " .. name .. " in; it may be raw."):argname "CLIP"
-end
-parser:flag("--flat", "Bare level ground.")
-
-local parsed, options = parser:pparse(arg)
-if not parsed then
-  io.stderr:write(parser:get_usage(), "\n", options, "\n")
-  os.exit(2, true)
-end
+local options = sinew.options("Steer a character with the actions move, run, jump, wave and high_five.", {
+  { "--model FILE", "The character; by default the mannequin, or the body of the takes." },
+  { "--idle CLIP", "A take to find the idle in; it may be raw." },
+  { "--walk CLIP", "Likewise for the walk." },
+  { "--run CLIP", "Likewise for the run." },
+  { "--flat", "Bare level ground, and no companion." },
+})
 
 local clips = {}
-for _, clip in ipairs(sinew.load("mannequin").clips) do
-  clips[clip.name] = clip
-end
 for _, name in ipairs { "idle", "walk", "run" } do
   if options[name] then
     clips[name] = sinew.load(options[name]).clips[1]:loop():on_ground()
@@ -34,13 +25,12 @@ if not model.skeleton.humanoid then
   io.stderr:write(model.source.path, ": the playground needs a rigged humanoid, and `sinew info` finds none in this\n")
   os.exit(1, true)
 end
-for name, clip in pairs(clips) do
-  clips[name] = clip:retarget(model.skeleton)
+for name in ("idle stroll walk jog run jump leap vault climb fall land wave"):gmatch "%S+" do
+  clips[name] = (clips[name] or sinew.load("mannequin").clips[name]):retarget(model.skeleton)
 end
 
-return {
-  model = model,
-  clips = clips,
-  gaits = (options.walk or options.run) and { clips.walk, clips.run } or { clips.walk, clips.jog, clips.run },
-  flat = options.flat,
-}
+local gaits = { clips.walk, clips.run }
+gaits[#gaits + 1] = not (options.walk or options.run) and clips.jog or nil
+gaits[#gaits + 1] = clips.stroll.speed < 0.8 * clips.walk.speed and clips.stroll or nil
+
+return { model = model, clips = clips, gaits = gaits, flat = options.flat }

@@ -1,44 +1,45 @@
 -- Where things are: the engine's own files, and files that scripts name.
 local core = require "sinew.core"
 
-local paths = {}
+local locations = {}
 
 ---@param path string
 ---@return string
-function paths.folder(path)
+function locations.folder(path)
   return path:match "^(.*)/[^/]*$" or "."
 end
 
 ---@param path string
 ---@return string # in lower case, without the dot; empty if there is none
-function paths.extension(path)
+function locations.extension(path)
   return (path:match "%.([^./]+)$" or ""):lower()
 end
 
 ---@param path string
 ---@return string # the file's name without folder or extension
-function paths.stem(path)
+function locations.stem(path)
   local name = path:match "[^/]*$"
   return name:match "^(.+)%.[^.]*$" or name
 end
 
-local scripts = paths.folder(paths.folder(debug.getinfo(1, "S").source:sub(2)))
+local scripts = locations.folder(locations.folder(debug.getinfo(1, "S").source:sub(2)))
 
 ---The folder that holds scripts/ and assets/.
-paths.home = core.real_path(scripts .. "/..") or "."
+locations.home = core.real_path(scripts .. "/..") or "."
 
 ---@param source string a chunk's name, as debug.getinfo gives it
 ---@return boolean
-function paths.is_engine_source(source)
+function locations.is_engine_source(source)
   return source:find("@" .. scripts .. "/sinew/", 1, true) == 1 or source:find("@" .. scripts .. "/cli/", 1, true) == 1
 end
 
 ---The innermost function on the stack that belongs to a user's script.
+---@param thread? thread the running one by default
 ---@return debuginfo?
-function paths.user_frame()
-  for level = 2, 200 do
-    local frame = debug.getinfo(level, "Sl")
-    if not frame or (frame.currentline > 0 and not paths.is_engine_source(frame.source)) then
+function locations.user_frame(thread)
+  for level = thread and 0 or 2, 200 do
+    local frame = debug.getinfo(thread or coroutine.running(), level, "Sl")
+    if not frame or (frame.currentline > 0 and not locations.is_engine_source(frame.source)) then
       return frame
     end
   end
@@ -47,18 +48,18 @@ end
 ---A relative path is looked for beside the calling script, then in the working directory.
 ---@param path string
 ---@return string
-function paths.resolve(path)
-  local frame = path:sub(1, 1) ~= "/" and paths.user_frame()
-  local beside = frame and frame.source:sub(1, 1) == "@" and paths.folder(frame.source:sub(2)) .. "/" .. path
+function locations.resolve(path)
+  local frame = path:sub(1, 1) ~= "/" and locations.user_frame()
+  local beside = frame and frame.source:sub(1, 1) == "@" and locations.folder(frame.source:sub(2)) .. "/" .. path
   return beside and core.file_stamp(beside) and beside or path
 end
 
 ---The program that reads FBX and the like. It lies beside the sinew program, and above the Lua module.
 ---@return string
-function paths.importer()
+function locations.importer()
   local folder = core.real_path(core.binary_path()) or "."
   for _ = 1, 3 do
-    folder = paths.folder(folder)
+    folder = locations.folder(folder)
     if core.file_stamp(folder .. "/sinew-import") then
       break
     end
@@ -69,8 +70,8 @@ end
 -- The scripts under assets/ load as sinew.assets.NAME, a name that no user's module has.
 table.insert(package.searchers, function(name)
   local asset = name:match "^sinew%.assets%.(.+)$"
-  local path = asset and paths.home .. "/assets/" .. asset:gsub("%.", "/") .. ".lua"
+  local path = asset and locations.home .. "/assets/" .. asset:gsub("%.", "/") .. ".lua"
   return path and assert(loadfile(path, "t")), path
 end)
 
-return paths
+return locations

@@ -1,0 +1,179 @@
+/* Building an animator's tree. */
+#include "anim/node.h"
+
+#include "core/fail.h"
+
+#include <string.h>
+
+static const sn_skeleton *skeleton_of(const sn_node *node) { return node->animator->pose.skeleton; }
+
+static bool add_spare(sn_animator *animator, size_t size, sn_error *error) {
+  if (animator->node_count == SN_MAX_NODES)
+    return SN_FAIL(error, "a character can play at most %d nodes at once", SN_MAX_NODES);
+  sn_node **nodes = realloc(animator->nodes, (size_t)(animator->node_count + 1) * sizeof(sn_node *));
+  if (!nodes) return SN_FAIL(error, "out of memory");
+  animator->nodes = nodes;
+  animator->spare_nodes = sn_allocate(1, size, error);
+  if (!animator->spare_nodes) return false;
+  nodes[animator->node_count++] = animator->spare_nodes;
+  animator->spare_nodes->id = animator->node_count;
+  return true;
+}
+
+sn_node *sn_node_create(sn_animator *animator, sn_node_kind kind, sn_error *error) {
+  size_t lanes = (size_t)animator->pose.skeleton->block_count * SN_LANES;
+  if (!animator->spare_nodes && !add_spare(animator, sizeof(sn_node) + lanes, error)) return NULL;
+  sn_node *node = animator->spare_nodes;
+  animator->spare_nodes = node->next;
+  *node = (sn_node){
+      .animator = animator, .kind = kind, .id = node->id, .weight = 1, .rate = 1, .travel = 1, .fresh = true};
+  memset(node->ways, 0, lanes);
+  return node;
+}
+
+static sn_block *take_spare_buffer(sn_animator *animator) {
+  sn_block *buffer = animator->spare_buffers;
+  if (buffer) memcpy(&animator->spare_buffers, buffer, sizeof(sn_block *));
+  return buffer;
+}
+
+sn_block *sn_node_buffer(sn_node *node, sn_buffer buffer, sn_error *error) {
+  if (!node->buffers[buffer]) node->buffers[buffer] = take_spare_buffer(node->animator);
+  if (!node->buffers[buffer])
+    node->buffers[buffer] = sn_blocks_allocate((size_t)skeleton_of(node)->block_count, error);
+  return node->buffers[buffer];
+}
+
+void sn_node_return_buffer(sn_node *node, sn_buffer buffer) {
+  if (!node->buffers[buffer]) return;
+  memcpy(node->buffers[buffer], &node->animator->spare_buffers, sizeof(sn_block *));
+  node->animator->spare_buffers = node->buffers[buffer];
+  node->buffers[buffer] = NULL;
+}
+
+void sn_nodes_free(sn_animator *animator) {
+  if (animator->node_count) {
+    sn_node_remove(animator->nodes[0]);
+    sn_node_set_layer(animator->nodes[0], NULL, NULL, NULL);
+  }
+  for (int n = 0; n < animator->node_count; n++) free(animator->nodes[n]);
+  while (animator->spare_buffers) free(take_spare_buffer(animator));
+  free(animator->nodes);
+}
+
+static void count_gaits(sn_node *node, int change) {
+  for (; node; node = node->parent) node->gaits += change;
+}
+
+static sn_node **link_to(sn_node *parent, const sn_node *child) {
+  sn_node **link = &parent->first;
+  while (*link != child) link = &(*link)->next;
+  return link;
+}
+
+/* The two oldest fades weigh least. Holding their pose and velocity changes nothing on screen. */
+static bool merge_oldest(sn_node *parent, sn_error *error) {
+  sn_node *oldest = parent->first, *second = oldest->next;
+  sn_node *still = sn_node_create(parent->animator, SN_POSE_NODE, error);
+  if (!still) return false;
+  still->parent = parent;
+  still->depth = parent->depth + 1;
+  still->velocity = sn_root_step_sum(oldest->velocity, 1 - second->weight, second->velocity, second->weight);
+  sn_block *blocks = sn_node_buffer(still, SN_STILL, error);
+  sn_node_locate(parent, 0);
+  for (int b = 0; blocks && b < skeleton_of(parent)->block_count; b++)
+    sn_node_sample_older(parent, second->next, b, false, &blocks[b]);
+  sn_node_remove(oldest);
+  sn_node_remove(second);
+  still->next = parent->first;
+  parent->first = still;
+  return blocks;
+}
+
+static int child_count(const sn_node *node) {
+  int count = 0;
+  for (const sn_node *child = node->first; child; child = child->next) count++;
+  return count;
+}
+
+sn_node *sn_node_add(sn_node *parent, sn_node_kind kind, sn_motion *motion, bool loop, sn_error *error) {
+  if (parent->kind == SN_CLIP_NODE || parent->kind == SN_POSE_NODE)
+    return SN_FAIL_NULL(error, "a clip or a pose can have no children");
+  if (parent->depth == SN_MAX_NODE_DEPTH)
+    return SN_FAIL_NULL(error, "nodes nest at most %d deep", SN_MAX_NODE_DEPTH);
+  if (kind == SN_CLIP_NODE && (!motion || sn_motion_skeleton(motion) != skeleton_of(parent)))
+    return SN_FAIL_NULL(error, "a clip node needs a motion for the animator's skeleton");
+  if (parent->kind == SN_SWITCH_NODE && child_count(parent) == SN_MOST_FADES && !merge_oldest(parent, error))
+    return NULL;
+  sn_node *node = sn_node_create(parent->animator, kind, error);
+  if (!node) return NULL;
+  node->parent = parent;
+  node->depth = parent->depth + 1;
+  node->loop = loop;
+  node->weight = sn_node_is_blend(parent) ? 0 : 1;
+  node->motion = kind == SN_CLIP_NODE ? sn_motion_retain(motion) : NULL;
+  *link_to(parent, NULL) = node;
+  if (node->motion && loop && motion->strides) count_gaits(node, 1);
+  return node;
+}
+
+void sn_node_remove(sn_node *node) {
+  while (node->first) sn_node_remove(node->first);
+  if (!node->parent) return;
+  count_gaits(node->parent, -node->gaits);
+  *link_to(node->parent, node) = node->next;
+  sn_motion_release(node->motion);
+  sn_motion_release(node->reference);
+  for (sn_buffer buffer = 0; buffer < SN_BUFFER_COUNT; buffer++) sn_node_return_buffer(node, buffer);
+  node->next = node->animator->spare_nodes;
+  node->animator->spare_nodes = node;
+  node->animator = NULL;
+}
+
+int sn_node_id(const sn_node *node) { return node->id; }
+sn_node *sn_node_first_child(const sn_node *node) { return node->first; }
+sn_node *sn_node_next(const sn_node *node) { return node->next; }
+
+void sn_node_set_weight(sn_node *node, float weight) {
+  if (!node->parent || node->parent->kind == SN_SWITCH_NODE) return;
+  node->weight = sn_node_is_blend(node->parent) ? fmaxf(weight, 0) : weight;
+  if (node->weight == 0) memset(node->ways, 0, (size_t)skeleton_of(node)->block_count * SN_LANES);
+}
+
+void sn_node_set_rate(sn_node *node, float rate) { node->rate = clampf(rate, -1e6f, 1e6f); }
+void sn_node_set_travel(sn_node *node, float share) { node->travel = share; }
+void sn_node_set_ghost(sn_node *node, bool ghost) { node->ghost = ghost; }
+
+bool sn_node_set_layer(sn_node *node, const float *mask, sn_motion *reference, sn_error *error) {
+  const sn_skeleton *skeleton = skeleton_of(node);
+  if (reference && sn_motion_skeleton(reference) != skeleton)
+    return SN_FAIL(error, "the reference is for another skeleton");
+  if (reference) sn_motion_retain(reference);
+  sn_motion_release(node->reference);
+  node->reference = reference;
+  if (!mask) {
+    sn_node_return_buffer(node, SN_MASK);
+    return true;
+  }
+  sn_block *blocks = sn_node_buffer(node, SN_MASK, error);
+  /* Morph weights, in the lanes after the joints, go with the head. */
+  int face = skeleton->roles[SN_HEAD] != SN_NO_JOINT ? skeleton->roles[SN_HEAD] : sn_skeleton_root(skeleton);
+  for (int j = 0; blocks && j < skeleton->block_count * SN_LANES; j++)
+    blocks[j / SN_LANES].position[0][j % SN_LANES] = mask[j < skeleton->joint_count ? j : face];
+  return blocks;
+}
+
+float sn_node_cover(const sn_node *layer, int joint) {
+  const sn_block *mask = layer->buffers[SN_MASK];
+  if (layer->reference) return 0;
+  return clampf(layer->weight, 0, 1) * (mask ? mask[joint / SN_LANES].position[0][joint % SN_LANES] : 1);
+}
+
+bool sn_node_set_pose(sn_node *node, const sn_pose *pose, sn_root_step velocity, sn_error *error) {
+  if (node->kind != SN_POSE_NODE) return SN_FAIL(error, "only a pose node can be given a pose");
+  if (pose->skeleton != skeleton_of(node)) return SN_FAIL(error, "the pose is of another skeleton");
+  if (!sn_node_buffer(node, SN_STILL, error)) return false;
+  sn_pose_copy(&(sn_pose){pose->skeleton, node->buffers[SN_STILL]}, pose);
+  node->velocity = velocity;
+  return true;
+}

@@ -1,0 +1,74 @@
+/* Firing the events that a clip's clock crosses. A step covers the time after its start up to and with its
+ * end, so whatever the steps are, each crossing falls in exactly one. */
+#include "anim/node.h"
+
+#include <string.h>
+
+#define SAME_STEP 0.25f /* seconds within which two clips' footsteps of one foot are the same step */
+#define LATE_STEP 0.12  /* seconds that a clip looks back for a footstep, as it takes the lead */
+
+static void queue(sn_animator *animator, sn_mark event) {
+  sn_marks *list = &animator->events;
+  if (list->count == list->capacity) {
+    int capacity = list->count ? 2 * list->count : 4;
+    sn_mark *grown =
+        capacity <= SN_MAX_EVENTS ? realloc(list->marks, (size_t)capacity * sizeof *grown) : NULL;
+    if (!grown) return;
+    *list = (sn_marks){grown, list->count, capacity};
+  }
+  int place = list->count++;
+  for (; place > 0 && list->marks[place - 1].time > event.time; place--)
+    list->marks[place] = list->marks[place - 1];
+  list->marks[place] = event;
+}
+
+static bool is_new_footstep(const sn_node *clip, float side) {
+  sn_footfall *last = &clip->animator->footfall;
+  if (last->stepper && last->stepper != clip && last->side == side && last->since < SAME_STEP) return false;
+  *last = (sn_footfall){last->leader, clip, side, 0};
+  return true;
+}
+
+/* `look_back` is the seconds before the crossing in which footsteps count too. */
+static void fire_cycle(sn_node *clip, const sn_crossing *crossing, double cycle_start, double look_back) {
+  const sn_marks *events = &clip->motion->frames->events;
+  double sign = crossing->to < crossing->from ? -1 : 1, span = fabs(crossing->to - crossing->from);
+  for (int n = 0; n < events->count; n++) {
+    const sn_mark *event = &events->marks[sign > 0 ? n : events->count - 1 - n];
+    double time = cycle_start + event->time, past_start = sign * (time - crossing->from);
+    if (sign * (time - crossing->to) > 0) return;
+    bool crossed = past_start > 0 || (past_start == 0 && crossing->fresh);
+    if (!crossed && past_start <= -look_back) continue;
+    bool fires = strcmp(event->name, SN_FOOTSTEP) == 0
+                     ? crossing->footsteps && is_new_footstep(clip, event->value)
+                     : crossing->events && crossed;
+    sn_mark fired = *event;
+    fired.time = span > 0 ? fmax(past_start / span, 0) : 0;
+    if (fires) queue(clip->animator, fired);
+  }
+}
+
+void sn_node_fire(sn_node *clip, sn_crossing crossing) {
+  sn_animator *animator = clip->animator;
+  double duration = clip->motion->duration, look_back = 0;
+  if (crossing.footsteps) {
+    if (animator->footfall.leader != clip && !crossing.fresh) look_back = LATE_STEP;
+    animator->footfall.leader = clip;
+  }
+  if (!clip->motion->frames->events.count || clip->silent || !(crossing.events || crossing.footsteps)) return;
+  if (crossing.to == crossing.from && !(crossing.fresh && clip->pace != 0)) return;
+  if (!clip->loop || !(duration > 0)) {
+    fire_cycle(clip, &crossing, 0, look_back);
+    return;
+  }
+  double sign = crossing.to < crossing.from ? -1 : 1;
+  double own = sign > 0 ? floor(crossing.from / duration) : ceil(crossing.from / duration) - 1;
+  /* Rounding may put an event of a neighbouring cycle within the step, so those are looked at too. */
+  double cycles = fmin(fabs(crossing.to - crossing.from) / duration + 2, SN_MAX_EVENTS);
+  if (crossing.finishing) {
+    cycles = 0;
+    clip->silent = sign * (crossing.to - (own + (sign > 0)) * duration) >= 0;
+  }
+  for (int n = crossing.fresh ? 0 : -1; n <= cycles; n++)
+    fire_cycle(clip, &crossing, (own + sign * n) * duration, look_back);
+}

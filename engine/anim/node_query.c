@@ -1,0 +1,75 @@
+/* What an animator's clips say about the present moment, blended as their poses are. */
+#include "anim/node.h"
+#include "sinew/edit.h"
+
+#define IDLE_SAY 0.1f /* beside a gait: however short its steps, they lift the feet */
+
+/* How much of what shows at a joint has any of the flags in its present frame. */
+static float flag_weight(const sn_node *node, unsigned flags, int joint, bool newest_only) {
+  if (node->motion) {
+    sn_frame_pair pair = sn_node_frames(node, 0);
+    return node->motion->flags[pair.t < 0.5f ? pair.first : pair.second] & flags ? 1 : 0;
+  }
+  float sum = 0, total = 0;
+  for (const sn_node *child = node->first; child; child = child->next) {
+    float weight = node->kind == SN_LAYERS_NODE ? sn_node_cover(child, joint) : child->weight;
+    if (sn_node_is_blend(node))
+      weight *= node->gaits && !child->gaits ? IDLE_SAY : 1;
+    else if (child == node->first || (newest_only && node->kind == SN_SWITCH_NODE))
+      weight = 1;
+    if (weight == 0) continue;
+    sum = (sn_node_is_blend(node) ? sum : (1 - weight) * sum) +
+          weight * flag_weight(child, flags, joint, newest_only);
+    total += weight;
+  }
+  return sn_node_is_blend(node) ? (float)(total > 0 && sum >= total / 2) : sum;
+}
+
+bool sn_animator_airborne(const sn_animator *animator) {
+  return flag_weight(animator->nodes[0], SN_AIRBORNE, sn_skeleton_root(animator->pose.skeleton), true) >=
+         0.5f;
+}
+
+/* In a crossfade a foot starts to move as soon as either side lifts it, so it must be down in most of both.
+ */
+unsigned sn_animator_contacts(const sn_animator *animator) {
+  unsigned contacts = 0;
+  for (int side = 0; side < 2 && sn_skeleton_is_humanoid(animator->pose.skeleton); side++) {
+    int joint = animator->pose.skeleton->roles[SN_FOOT + side];
+    float foot = flag_weight(animator->nodes[0], SN_FOOT_DOWN << side, joint, false);
+    if (!(foot > 0.8f)) continue;
+    bool on_toe = flag_weight(animator->nodes[0], SN_TOE_DOWN << side, joint, false) > foot / 2;
+    contacts |= (on_toe ? SN_TOE_DOWN : SN_HEEL_DOWN) << side;
+  }
+  return contacts;
+}
+
+/* False if no clip that plays below the node has the curve. A layer that lacks it leaves it alone. */
+static bool curve(const sn_node *node, const char *name, float *value) {
+  *value = 0;
+  if (node->motion) {
+    sn_frame_pair pair = sn_node_frames(node, 0);
+    const sn_clip *frames = node->motion->frames;
+    return sn_clip_curve(frames, name, (pair.first + (double)pair.t) * frames->frame_time, value);
+  }
+  bool found = false;
+  float total = 0;
+  for (const sn_node *child = node->first; child; child = child->next) {
+    float own = 0, weight = child == node->first && !sn_node_is_blend(node) ? 1 : child->weight;
+    bool has = weight != 0 && curve(child, name, &own);
+    found |= has;
+    total += weight;
+    if (sn_node_is_blend(node) || child->reference)
+      *value += weight * own;
+    else if (has || node->kind == SN_SWITCH_NODE)
+      *value = glm_lerp(*value, own, clampf(weight, 0, 1));
+  }
+  if (sn_node_is_blend(node) && total > 0) *value /= total;
+  return found;
+}
+
+float sn_animator_curve(const sn_animator *animator, const char *name) {
+  float value;
+  curve(animator->nodes[0], name, &value);
+  return value;
+}

@@ -1,0 +1,94 @@
+/* A fixed list of animators, which its user value keeps alive. Being younger, it is finalised before them. */
+#include "bind/bind.h"
+
+typedef struct batch {
+  sn_crowd *crowd;
+  int count;
+  sn_animator *animators[];
+} batch;
+
+static const bind_type batch_type;
+
+static batch *self(lua_State *L) { return bind_check(L, 1, &batch_type); }
+
+static int create(lua_State *L) {
+  int count = bind_options(L, 1, NULL, "");
+  bind_box *box = bind_push_box(L, &batch_type);
+  bind_fill(L, box, calloc(1, sizeof(batch) + (size_t)count * sizeof(void *)), 0, NULL);
+  batch *list = box->object;
+  lua_createtable(L, count, 0);
+  for (; list->count < count; list->count++) {
+    lua_rawgeti(L, 1, list->count + 1);
+    list->animators[list->count] = bind_object(L, -1, "batch", &bind_animator);
+    lua_rawseti(L, -2, list->count + 1);
+  }
+  lua_setiuservalue(L, -2, 1);
+  list->crowd = sn_crowd_create(list->animators, count);
+  if (!list->crowd) bind_raise(L, "out of memory");
+  return 1;
+}
+
+static int begin_step(lua_State *L) {
+  sn_animators_begin_step(self(L)->animators, self(L)->count);
+  return 0;
+}
+
+static int animate(lua_State *L) {
+  const batch *list = self(L);
+  sn_animators_advance(list->animators, list->count, (float)bind_at_least(L, 2, "dt", 0));
+  sn_animators_evaluate(list->animators, list->count);
+  return 0;
+}
+
+static int end_step(lua_State *L) {
+  const batch *list = self(L);
+  sn_crowd_move(list->crowd, bind_check(L, 2, &bind_level), (float)bind_at_least(L, 3, "dt", 0));
+  sn_animators_end_step(list->animators, list->count);
+  return 0;
+}
+
+static int next_with_events(lua_State *L) {
+  const batch *list = self(L);
+  for (lua_Integer n = luaL_checkinteger(L, 2); n >= 0 && n < list->count; n++) {
+    int count;
+    sn_animator_events(list->animators[n], &count);
+    if (count) return bind_push_integer(L, n + 1);
+  }
+  return 0;
+}
+
+static int near(lua_State *L) {
+  int count;
+  luaL_checktype(L, 4, LUA_TTABLE);
+  const int *found = sn_crowd_near(self(L)->crowd, bind_vector(L, 2, "point"),
+                                   (float)bind_at_least(L, 3, "radius", 0), &count);
+  for (int n = 0; n < count; n++) {
+    lua_pushinteger(L, found[n] + 1);
+    lua_rawseti(L, 4, n + 1);
+  }
+  return bind_push_integer(L, count);
+}
+
+static int forget(lua_State *L) {
+  sn_crowd_forget(self(L)->crowd);
+  return 0;
+}
+
+static void release(void *object) {
+  if (object) sn_crowd_destroy(((batch *)object)->crowd);
+  free(object);
+}
+
+static const luaL_Reg methods[] = {{"begin_step", begin_step},
+                                   {"animate", animate},
+                                   {"end_step", end_step},
+                                   {"next_with_events", next_with_events},
+                                   {"near", near},
+                                   {"forget", forget},
+                                   {0}};
+static const bind_type batch_type = {"batch", methods, NULL, NULL, release};
+
+void bind_open_batch(lua_State *L) {
+  bind_register(L, &batch_type);
+  luaL_setfuncs(L, (const luaL_Reg[]){{"batch", create}, {0}}, 0);
+}

@@ -1,0 +1,58 @@
+/* A level: solids on or above the ground, which is the plane y = 0. It never changes. Queries allocate
+ * nothing, and take time in proportion to the number of solids. */
+#ifndef SINEW_LEVEL_H
+#define SINEW_LEVEL_H
+
+#include "sinew/error.h"
+
+#include <cglm/types-struct.h>
+#include <stdbool.h>
+
+enum { SN_MAX_SOLIDS = 100000, SN_MAX_STEPS = 1000, SN_GROUND = -1 };
+
+typedef enum sn_solid_kind { SN_BOX, SN_RAMP, SN_STAIRS } sn_solid_kind;
+
+/* Ramps and stairs rise along their own +Z, to their full height. */
+typedef struct sn_solid {
+  sn_solid_kind kind;
+  vec3s position; /* the middle of its base */
+  vec3s size;     /* whole widths, above 0 */
+  float yaw;
+  int steps; /* of stairs */
+} sn_solid;
+
+typedef struct sn_level sn_level;
+
+sn_level *sn_level_create(const sn_solid *solids, int count, sn_error *error);
+void sn_level_destroy(sn_level *level);
+
+typedef struct sn_hit {
+  vec3s point, normal; /* on the surface, and out of it */
+  float distance;      /* gone before the touch; negative for the depth of an overlap at the start */
+  int solid;           /* its place in the level's list, or SN_GROUND */
+} sn_hit;
+
+typedef struct sn_capsule {
+  vec3s from, to;
+  float radius;
+} sn_capsule;
+
+/* The first surface that a ray enters, within `reach`. */
+bool sn_level_ray(const sn_level *level, vec3s origin, vec3s direction, float reach, sn_hit *hit);
+/* The deepest overlap of a capsule or, if there is none, the first thing that it touches as it moves. */
+bool sn_level_sweep(const sn_level *level, sn_capsule capsule, vec3s motion, sn_hit *hit);
+/* The highest surface that is under a point, or no more than `step` above it. */
+sn_hit sn_level_ground(const sn_level *level, vec3s point, float step);
+/* Likewise for a foot, which gets further up a ramp or stairs than the body steps at once. */
+sn_hit sn_level_foothold(const sn_level *level, vec3s point, float step);
+
+/* An upright cylinder that stands on its placement. */
+typedef struct sn_build {
+  float radius, height;
+  float step; /* the highest that it steps up or down */
+} sn_build;
+
+/* Whether it could walk straight from one point to another, with no wall or drop in the way or beside it. */
+bool sn_level_walkable(const sn_level *level, vec3s from, vec3s to, sn_build build);
+
+#endif

@@ -1,0 +1,35 @@
+/* A clip made ready to play on one skeleton: retargeted, without a leading T-pose, with its root motion,
+ * gait and footsteps found. A humanoid's clip that plays in place is made to travel. Shared by counting. */
+#ifndef SINEW_MOTION_H
+#define SINEW_MOTION_H
+
+#include "sinew/marks.h"
+
+/* The name of the events at which a foot comes down. Their value is SN_LEFT or SN_RIGHT. They are found in
+ * every humanoid's clip that has none of its own. */
+#define SN_FOOTSTEP "footstep"
+
+typedef struct sn_motion sn_motion;
+
+/* A step of the facing frame, in the space that it starts from. */
+typedef struct sn_root_step {
+  sn_facing ground;
+  float rise; /* metres by which the level that the feet stand on goes up */
+} sn_root_step;
+
+sn_motion *sn_motion_create(const sn_clip *clip, sn_skeleton *skeleton, sn_error *error);
+sn_motion *sn_motion_retain(sn_motion *motion);
+void sn_motion_release(sn_motion *motion);
+sn_skeleton *sn_motion_skeleton(const sn_motion *motion);
+/* Its frames, each relative to the facing frame, with its events and curves. */
+const sn_clip *sn_motion_clip(const sn_motion *motion);
+double sn_motion_duration(const sn_motion *motion);
+/* Mean metres a second over the ground, and the mean direction of that in the facing frame. */
+float sn_motion_speed(const sn_motion *motion);
+vec3s sn_motion_direction(const sn_motion *motion);
+/* Seconds of one stride; 0 if it has no gait. */
+double sn_motion_stride_time(const sn_motion *motion);
+/* As sn_clip_root_motion. */
+sn_root_step sn_motion_step(const sn_motion *motion, double from, double to, bool loop);
+
+#endif

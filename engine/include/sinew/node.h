@@ -1,0 +1,97 @@
+/* What an animator plays: a tree of nodes. A controller builds the tree and sets weights and rates when they
+ * change. Clocks, fades, root motion and events then run by themselves.
+ * Nodes belong to their animator, which keeps removed ones for reuse. */
+#ifndef SINEW_NODE_H
+#define SINEW_NODE_H
+
+#include "sinew/motion.h"
+
+enum { SN_MAX_NODES = 4096, SN_MAX_NODE_DEPTH = 32, SN_EASING_SAMPLES = 33 };
+
+typedef enum sn_node_kind {
+  /* One motion. */
+  SN_CLIP_NODE,
+  /* A pose that the caller writes. */
+  SN_POSE_NODE,
+  /* The weighted mean of its children, each on its own clock. */
+  SN_BLEND_NODE,
+  /* Likewise, on one clock. If any looping gait lies below, gaits keep in step and other clips run free: a
+   * cycle is then a stride, which starts as the left foot passes under the body. Otherwise a cycle is the
+   * whole of each clip. Of the children in step, only the heaviest fires events. */
+  SN_SYNCED_NODE,
+  /* Each child fades in over the older ones, which are then removed. Past a fixed number, the oldest are
+   * merged into a still pose. */
+  SN_SWITCH_NODE,
+  /* Its first child, with each later one laid over it by its weight. */
+  SN_LAYERS_NODE
+} sn_node_kind;
+
+typedef struct sn_node sn_node;
+
+/* Adds a last child. `motion` is for a clip node alone, and must be made for the animator's skeleton. Without
+ * `loop`, a clip or a synced blend holds its end. A blend's child starts at weight 0, and any other at 1. */
+sn_node *sn_node_add(sn_node *parent, sn_node_kind kind, sn_motion *motion, bool loop, sn_error *error);
+/* Removes a node and all below it. The root is only emptied. */
+void sn_node_remove(sn_node *node);
+/* Small and positive; see sn_animator_node. */
+int sn_node_id(const sn_node *node);
+/* NULL after the last. */
+sn_node *sn_node_first_child(const sn_node *node);
+sn_node *sn_node_next(const sn_node *node);
+
+/* Its share of a blend, 0 or more, or its strength as a layer. A switch sets its children's weights itself.
+ */
+void sn_node_set_weight(sn_node *node, float weight);
+/* Scales the speed of all below it; negative plays backward. */
+void sn_node_set_rate(sn_node *node, float rate);
+/* Scales its root motion. */
+void sn_node_set_travel(sn_node *node, float share);
+/* While it plays, the animator's body passes through things and does not fall. */
+void sn_node_set_ghost(sn_node *node, bool ghost);
+/* For a layer. `mask` holds a factor for each joint, or is NULL for all; it is copied. With a `reference` the
+ * layer is additive: it adds how it differs from that motion's first frame. */
+bool sn_node_set_layer(sn_node *node, const float *mask, sn_motion *reference, sn_error *error);
+/* For a pose node: copies the pose, and sets the root motion of each second. */
+bool sn_node_set_pose(sn_node *node, const sn_pose *pose, sn_root_step velocity, sn_error *error);
+
+/* The incoming weight at evenly spaced moments of a crossfade, from 0 to 1. */
+typedef struct sn_easing {
+  float weights[SN_EASING_SAMPLES];
+} sn_easing;
+
+typedef enum sn_match {
+  SN_MATCH_NOTHING, /* start at `from` */
+  SN_MATCH_PHASE,   /* at the outgoing node's point of its stride, or else of its cycle */
+  SN_MATCH_POSE     /* at the phase between `from` and `to` that moves most like the outgoing node */
+} sn_match;
+
+typedef struct sn_entry {
+  float blend;             /* seconds; 0 cuts */
+  const sn_easing *easing; /* NULL for smoothstep */
+  /* Cut, and let the differences of pose and of velocity die away over `blend`. */
+  bool inertialize;
+  /* The outgoing node is at its end: it fires the rest of this cycle's events, and none of the next. */
+  bool finishes;
+  sn_match match;
+  double from, to; /* shares of the cycle; a `from` of NAN leaves the clocks as they are */
+} sn_entry;
+
+/* Starts a node whose subtree is complete. All but `from` is for the newest child of a switch. */
+bool sn_node_enter(sn_node *node, const sn_entry *entry, sn_error *error);
+/* Sets the phase, with no root motion and no events. */
+void sn_node_seek(sn_node *node, double phase);
+
+/* The clock of a node, or of the one below it that leads. */
+typedef struct sn_clock {
+  double phase;      /* cycles, counted from the start of the first */
+  double cycle_time; /* seconds of one cycle at rate 1 */
+  double rate;       /* with the rates of the nodes above */
+  bool loop;
+  double stride, stride_time; /* likewise for its gait; the time is 0 if it has none */
+} sn_clock;
+
+sn_clock sn_node_clock(const sn_node *node);
+/* The weight that its crossfade has reached, or the share of its inertialization that is over. */
+float sn_node_fade(const sn_node *node);
+
+#endif

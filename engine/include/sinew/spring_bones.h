@@ -1,0 +1,37 @@
+/* Bones that trail and swing behind their animation: tails, hair, ears, straps. */
+#ifndef SINEW_SPRING_BONES_H
+#define SINEW_SPRING_BONES_H
+
+#include "sinew/animator.h"
+
+/* A ball that the bones stay out of. */
+typedef struct sn_collider {
+  int joint;
+  vec3s offset; /* in the joint's space */
+  float radius; /* metres */
+} sn_collider;
+
+typedef struct sn_spring_settings {
+  float frequency; /* swings a second */
+  float damping;   /* 0 swings for ever, and 1 comes to rest with no overshoot */
+  float drag;      /* of the air: the share of its velocity in the world that a bone loses in a second */
+  float gravity;   /* metres a second squared, on top of the hang that the animation has */
+  float max_angle; /* radians that each bone may leave its animation by */
+  const sn_collider *colliders;
+  int collider_count;
+} sn_spring_settings;
+
+sn_spring_settings sn_spring_defaults(void);
+
+/* What one character's chain remembers from step to step. */
+typedef struct sn_spring_bones sn_spring_bones;
+
+/* For `root` and every joint below it that has a bone: a child, or a tip. */
+sn_spring_bones *sn_spring_bones_create(sn_skeleton *skeleton, int root, sn_error *error);
+void sn_spring_bones_destroy(sn_spring_bones *bones);
+/* Turns the joints of a pose that is relative to `placement`, by `weight` from 0 to 1. The ends of bones stay
+ * above the placement's level. A placement that has leapt starts afresh. Nothing is allocated. */
+void sn_spring_bones_step(sn_spring_bones *bones, sn_pose *pose, sn_placement placement,
+                          const sn_spring_settings *settings, float weight, float dt);
+
+#endif

@@ -1,0 +1,218 @@
+-- What a script can tell a character to do. These are methods of every character.
+local actions = require "sinew.actions"
+local check = require "sinew.check"
+local core = require "sinew.core"
+local driver = require "sinew.driver"
+local machine = require "sinew.nodes.machine"
+local node = require "sinew.nodes.node"
+local sequence = require "sinew.sequence"
+local states = require "sinew.states"
+local steering = require "sinew.steering"
+
+---@class sinew.Character
+local Character = {}
+
+---@param self any
+---@param name string
+local function check_self(self, name)
+  check.is(self, "character", ("%s: call it as character:%s(...)"):format(name, name))
+end
+
+---@param self sinew.Character
+---@param name string
+---@param state any
+local function check_state(self, name, state)
+  check_self(self, name)
+  local definition = self._controller or check.fail("%s: the character has no controller", name)
+  local problem = states.problem_with(definition.machine, check.is(state, "string", name))
+  if problem then
+    check.fail("%s", problem)
+  end
+end
+
+---Enters a state now, whatever its transitions say.
+---@param state string or "state/inner"
+---@param fade? number|sinew.Fade seconds of crossfade, or how to fade
+function Character:go(state, fade)
+  check_state(self, "go", state)
+  fade = type(check.is(fade, "number|table|nil", "go: blend")) == "table" and fade
+    or { blend = fade and math.max(fade, 0) }
+  fade = node.compile_fade(check.fields(fade, node.FADE_FIELDS, "go"), "go")
+  state, fade.inner = states.split(state)
+  sequence.shield(machine.go, self, self._machine, state, fade)
+end
+
+---Goes to a state by the fewest transitions. It waits for their `at` and `window`, and for nothing else.
+---@param state string
+function Character:travel(state)
+  check_state(self, "travel", state)
+  local playback = self._machine
+  if not states.ways_from(playback.node, { self.state })[state] then
+    check.fail("travel: no transitions lead from state '%s' to state '%s'", self.state, state)
+  end
+  playback.goal = state ~= self.state and state or nil
+  sequence.block(function()
+    return not playback.goal or self._removed
+  end)
+end
+
+---@param name string
+---@return boolean # true if its controller, or any machine that is playing, is in a state of that name
+function Character:in_state(name)
+  check_self(self, "in_state")
+  for _, playback in ipairs(self._machines) do
+    if playback.state and playback.state.name == name then
+      return true
+    end
+  end
+  return false
+end
+
+---Jumps to a moment of the state's clip or stride. It does not move the character, and fires no events.
+---@param seconds number
+function Character:seek(seconds)
+  check_self(self, "seek")
+  local _, cycle = core.node.clock(self._animator, self._machine.id)
+  core.node.seek(self._animator, self._machine.id, check.is(seconds, "number", "seek") / math.max(cycle, 1e-6))
+end
+
+---Plays something once over whatever the controller plays. In a sequence it waits for the end.
+---@param what sinew.Playable
+---@param options? sinew.PlayOptions
+function Character:play(what, options)
+  check_self(self, "play")
+  actions.play(self, what, options)
+end
+
+---Fades out what `play` started.
+function Character:stop_playing()
+  check_self(self, "stop_playing")
+  actions.stop(self)
+end
+
+---Fires an event, as a clip would.
+---@param name string
+---@param value? any
+function Character:fire(name, value)
+  check_self(self, "fire")
+  sequence.shield(driver.fire, self, check.is(name, "string", "fire"), value)
+end
+
+---@param name string
+---@return boolean # true from the event until the end of the controller's next update
+function Character:fired(name)
+  return self._fired[name] == self._tick
+end
+
+---In a sequence, waits for the next event of a name.
+---@param name string
+---@param timeout? number seconds
+---@return boolean fired, any value
+function Character:wait_for(name, timeout)
+  check_self(self, "wait_for")
+  check.is(name, "string", "wait_for")
+  local steps = check.is(timeout or math.huge, "number", "wait_for: timeout") * 60
+  if not sequence.can_wait() then
+    check.fail "wait_for is for sequences: start one with sinew.sequence(function() ... end)"
+  end
+  repeat
+    sequence.wait()
+    steps = steps - 1
+  until self:fired(name) or steps <= 0 or self._removed
+  return self:fired(name), self:fired(name) and self._values[name] or nil
+end
+
+---@param name string
+---@return number # the curve's value, blended as the poses are; 0 if nothing that plays has it
+function Character:curve(name)
+  check_self(self, "curve")
+  return self._animator:curve(check.is(name, "string", "curve"))
+end
+
+---Throws its body into the air. It keeps that velocity, under gravity, until it lands.
+---@param velocity sinew.Vec3
+function Character:launch(velocity)
+  check_self(self, "launch")
+  if not (self._controller and self._controller.body) then
+    check.fail "launch: the character has no body; give its controller body = true"
+  end
+  self._animator:launch(velocity)
+end
+
+---@class sinew.OrderOptions
+---@field speed? number metres a second; by default a walk's, for its size
+---@field within? number how near to a point or a character it stops
+---@field avoid? boolean false takes no notice of other characters
+---@field laps? number of a closed path; it never ends by default
+---@field wait? boolean false lets a sequence go straight on
+
+local ORDER_FIELDS =
+  { speed = "number|nil", within = "number|nil", avoid = "boolean|nil", laps = "number|nil", wait = "boolean|nil" }
+
+---@param self sinew.Character
+---@param name string
+---@param kind string
+---@param target any
+---@param options? sinew.OrderOptions
+---@return boolean?
+local function give_order(self, name, kind, target, options)
+  check_self(self, name)
+  local order = check.merge(check.fields(options or {}, ORDER_FIELDS, name))
+  if (order.speed or 1) <= 0 or (order.speed or 1) > 1000 then
+    check.fail("%s: speed must be above 0, and at most 1000", name)
+  end
+  local given = check.type(target)
+  order.kind, order.place, order.hurry = kind, check.place(), not order.speed
+  order[given == "path" and "path" or "target"] = (given == "table" or given == "vec3") and check.point(target, name)
+    or target
+  steering.give(self, order)
+  if order.wait ~= false then
+    sequence.block(function()
+      return order.outcome ~= nil or self._removed
+    end, function()
+      return self._order == order and steering.finish(self, false)
+    end)
+  end
+  return order.outcome
+end
+
+---Walks to a point or up to a character, around solids and other characters.
+---@param target sinew.Vec3|sinew.Character
+---@param options? sinew.OrderOptions
+---@return boolean? # in a sequence, whether it got there
+function Character:walk_to(target, options)
+  return give_order(self, "walk_to", "walk", check.is(target, "vec3|table|character", "walk_to"), options)
+end
+
+---Steers along a path by its own root motion, or keeps near a character until it is given another order.
+---@param what sinew.Path|sinew.Character
+---@param options? sinew.OrderOptions
+---@return boolean? # in a sequence, whether it got to the end
+function Character:follow(what, options)
+  local is_path = check.type(check.is(what, "path|character", "follow")) == "path"
+  return give_order(self, "follow", is_path and "follow" or "escort", what, options)
+end
+
+---Walks to a path and is then held exactly to it, facing along it, going as far as its feet take it.
+---@param path sinew.Path
+---@param options? sinew.OrderOptions
+---@return boolean? # in a sequence, whether it got to the end
+function Character:ride(path, options)
+  return give_order(self, "ride", "ride", check.is(path, "path", "ride"), options)
+end
+
+---Turns on the spot to a point, a character or a yaw.
+---@param target sinew.Vec3|sinew.Character|number
+---@param options? { wait?: boolean }
+---@return boolean? # in a sequence, whether it did
+function Character:face(target, options)
+  return give_order(self, "face", "face", check.is(target, "vec3|table|character|number", "face"), options)
+end
+
+---Drops its order.
+function Character:halt()
+  check_self(self, "halt")
+  steering.finish(self, false)
+end
+
+return Character

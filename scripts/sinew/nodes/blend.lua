@@ -1,0 +1,253 @@
+-- Blend spaces: nodes weighted by where a parameter lies among them.
+local check = require "sinew.check"
+local clip = require "sinew.nodes.clip"
+local core = require "sinew.core"
+local node = require "sinew.nodes.node"
+local parameter = require "sinew.parameter"
+local space = require "sinew.nodes.space"
+
+local blend = {}
+
+local SLOWEST, FASTEST = 0.35, 1.5 -- playback rates past the edge of a blend by speed
+local STANDING = 0.2 -- metres a second under which a clip counts as going nowhere
+local MOST_ENTRIES = 40
+
+---@class sinew.BlendOptions
+---@field halflife? number seconds in which the blend covers half of a change; 0.2 by default
+---@field sync? boolean false leaves each clip on its own clock
+
+local Blend = node.class()
+
+---@param model sinew.Model
+---@return sinew.Measures
+function Blend:measure(model)
+  local all = node.measure_all(self.children, model)
+  all.points, all.strides = {}, {}
+  for index, child in ipairs(self.children) do
+    local own = child:on(model)
+    local velocity = own.velocity:length() < STANDING / 4 and core.vec3() or own.velocity
+    all.points[index] = self.points[index] or self.is_plane and { velocity.x, velocity.z } or { velocity:length(), 0 }
+    all.strides[index] = not self.points[1] and self.sync and own.stride_time or 0
+    for other = 1, self.points[1] and 0 or index - 1 do
+      local a, b = all.points[other], all.points[index]
+      if math.abs(a[1] - b[1]) + math.abs(a[2] - b[2]) < 1e-3 then
+        local problem = "entries %d and %d of a blend travel alike, at %.2g m/s; give each entry its position"
+        check.fail(problem, other, index, velocity:length())
+      end
+    end
+  end
+  if self.is_plane then
+    all.triangles, all.rim = space.triangulate(all.points)
+  end
+  return all
+end
+
+---@param character sinew.Character
+---@param playback sinew.Playback
+---@param parent integer
+---@param loop boolean
+function Blend:start(character, playback, parent, loop)
+  node.attach(self, character, playback, parent, self.sync and "synced" or "blend", loop)
+  playback.x, playback.y = nil, nil
+  node.start_children(self, character, playback, loop)
+  for index = 1, #self.children do
+    self.children[index]:drive(character, playback[index], 1, 0)
+  end
+end
+
+---@param character sinew.Character
+---@param playback sinew.Playback
+---@param loop boolean
+---@return boolean
+function Blend:adopt(character, playback, loop)
+  if
+    loop ~= playback.loop
+    or self.sync ~= playback.node.sync
+    or not node.adopt_children(self, character, playback, loop)
+  then
+    return false
+  end
+  for index = 1, #self.children do
+    self.children[index]:drive(character, playback[index], 1, 0)
+  end
+  return true
+end
+
+---Gaits are blended in step, so a longer stride counts for more. This keeps the velocity exact.
+---@param character sinew.Character
+---@param playback sinew.Playback
+---@param strides number[]
+---@param rate number
+---@param i integer
+---@param u number
+---@param j integer
+---@param v number
+---@param k integer
+---@param w number
+local function send(character, playback, strides, rate, i, u, j, v, k, w)
+  local a, b, c = strides[i], strides[j], strides[k]
+  local cadence = (a > 0 and u / a or 0) + (b > 0 and v / b or 0) + (c > 0 and w / c or 0)
+  if cadence > 0 then
+    local cycle = ((a > 0 and u or 0) + (b > 0 and v or 0) + (c > 0 and w or 0)) / cadence
+    u, v, w = a > 0 and u * cycle / a or u, b > 0 and v * cycle / b or v, c > 0 and w * cycle / c or w
+  end
+  core.node.set_weights(character._animator, playback.id, rate, playback[i].id, u, playback[j].id, v, playback[k].id, w)
+end
+
+---@param character sinew.Character
+---@param playback sinew.Playback
+---@param rate number
+---@param dt number
+function Blend:drive(character, playback, rate, dt)
+  local x, y = self:read(character)
+  if x ~= playback.x or y ~= playback.y or rate ~= playback.rate then
+    playback.x, playback.x_velocity = parameter.follow(playback.x, playback.x_velocity, x, self.halflife, dt)
+    playback.y, playback.y_velocity = parameter.follow(playback.y, playback.y_velocity, y, self.halflife, dt)
+    playback.rate = rate
+    self:weigh(character, playback, self:on(character._model), rate)
+  end
+  local lively = self.lively
+  for index = 1, #lively do
+    local child = playback[lively[index]]
+    child.node:drive(character, child, 1, dt)
+  end
+end
+
+local Line = node.class(Blend)
+
+---@param character sinew.Character
+---@return number, number
+function Line:read(character)
+  return parameter.number(self.parameter, character), 0
+end
+
+---@param character sinew.Character
+---@param playback sinew.Playback
+---@param measures table
+---@param rate number
+function Line:weigh(character, playback, measures, rate)
+  local value, points, low, low_at, high, high_at = playback.x, measures.points, nil, -math.huge, nil, math.huge
+  for index = 1, #points do
+    local at = points[index][1]
+    if at <= value and at > low_at then
+      low, low_at = index, at
+    elseif at > value and at < high_at then
+      high, high_at = index, at
+    end
+  end
+  if low and high then
+    local share = (value - low_at) / (high_at - low_at)
+    return send(character, playback, measures.strides, rate, low, 1 - share, high, share, high, 0)
+  end
+  local only = low or high
+  local speed = not self.points[1] and points[only][1] or 0
+  local pace = speed > STANDING and math.min(math.max(value / speed, SLOWEST), FASTEST) or 1
+  core.node.set_weights(character._animator, playback.id, rate * pace, playback[only].id, 1)
+end
+
+local Plane = node.class(Blend)
+Plane.is_plane = true
+
+---@param character sinew.Character
+---@return number, number
+function Plane:read(character)
+  local source = self.parameter
+  if type(source) == "table" then
+    return parameter.number(source[1], character), parameter.number(source[2], character)
+  end
+  local value = parameter.value(source, character)
+  if core.type(value) ~= "vec3" or value:length() * 0 ~= 0 then
+    parameter.refuse(source, character, value, "a sinew.vec3")
+  end
+  return value.x, value.z
+end
+
+---@param character sinew.Character
+---@param playback sinew.Playback
+---@param measures table
+---@param rate number
+function Plane:weigh(character, playback, measures, rate)
+  local x, y, points = playback.x, playback.y, measures.points
+  local i, u, j, v, k, w = space.inside(points, measures.triangles, x, y)
+  if i then
+    return send(character, playback, measures.strides, rate, i, u, j, v, k, w)
+  end
+  -- Past the rim of a blend by velocity, the clips play faster. Its direction is kept if the rim goes all round.
+  local scale = 1
+  if not self.points[1] and measures.triangles[1] then
+    i, j, v = space.nearest_on_rim(points, measures.rim, 0, 0)
+    local margin = math.abs(points[i][1] * (1 - v) + points[j][1] * v)
+      + math.abs(points[i][2] * (1 - v) + points[j][2] * v)
+    i = nil
+    if margin > STANDING and space.inside(points, measures.triangles, 0, 0) then
+      i, j, v, scale = space.toward_rim(points, measures.rim, x, y)
+    end
+  end
+  if not i then
+    i, j, v = space.nearest_on_rim(points, measures.rim, x, y)
+  end
+  send(character, playback, measures.strides, rate * math.min(scale or 1, FASTEST), i, 1 - v, j, v, j, 0)
+end
+
+---@param class table
+---@param name string
+---@param source any
+---@param entries any
+---@param options? sinew.BlendOptions
+---@return sinew.Node
+local function new(class, name, source, entries, options)
+  options = check.fields(options or {}, { halflife = "number|nil", sync = "boolean|nil" }, name)
+  local axes = class.is_plane and 2 or 1
+  local self = { parameter = source, children = {}, points = {}, lively = {} }
+  self.halflife, self.sync = math.max(options.halflife or 0.2, 0), options.sync ~= false
+  if #check.fields(entries, {}, name .. ": clips") > MOST_ENTRIES then
+    check.fail("%s takes at most %d entries", name, MOST_ENTRIES)
+  end
+  for index = 1, math.max(check.length(entries), 1) do
+    local entry, what = entries[index], ("%s: entry %d"):format(name, index)
+    local placed = check.type(entry) == "table"
+    if entry ~= nil and placed ~= (check.type(entries[1]) == "table") then
+      check.fail("%s: give a position to every entry or to none", what)
+    elseif placed then
+      local x, y =
+        check.is(entry[1], "number", what .. ": position"),
+        axes == 2 and check.is(entry[2], "number", what .. ": position")
+      self.points[index] = { x, y or 0 }
+      for other = 1, index - 1 do
+        if self.points[other][1] == x and self.points[other][2] == (y or 0) then
+          check.fail("%s has the position of entry %d", what, other)
+        end
+      end
+    end
+    local child = clip.node_of(placed and entry[axes + 1] or not placed and entry or nil, what)
+    -- A plain clip needs nothing from step to step.
+    local is_plain = getmetatable(child) == clip.class and type(child.rate) == "number"
+    self.children[index], self.lively[#self.lively + 1] = child, not is_plain and index or nil
+  end
+  return node.new(class, self)
+end
+
+---Blends along one parameter, with the feet in step. Each entry stands at its own speed over the ground, in metres
+---a second, unless all are given as `{ position, clip }`.
+---@param source sinew.Parameter
+---@param entries (sinew.Playable|{ [1]: number, [2]: sinew.Playable })[]
+---@param options? sinew.BlendOptions
+---@return sinew.Node
+function blend.line(source, entries, options)
+  return new(Line, "blend1d", check.is(source, parameter.KINDS, "blend1d: parameter"), entries, options)
+end
+
+---Blends over a plane, with the feet in step. Each entry stands at its own velocity, x to the left and z ahead,
+---unless all are given as `{ x, y, clip }`.
+---@param source string|function|sinew.Parameter[] gives a vec3, whose x and z count; or is `{ x, y }`, two parameters
+---@param entries (sinew.Playable|{ [1]: number, [2]: number, [3]: sinew.Playable })[]
+---@param options? sinew.BlendOptions
+---@return sinew.Node
+function blend.plane(source, entries, options)
+  for axis = 1, type(check.is(source, "string|function|table", "blend2d: parameter")) == "table" and 2 or 0 do
+    check.is(source[axis], parameter.KINDS, ("blend2d: parameter %d"):format(axis))
+  end
+  return new(Plane, "blend2d", source, entries, options)
+end
+
+return blend

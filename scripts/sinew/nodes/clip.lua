@@ -1,0 +1,105 @@
+-- The node of one clip.
+local check = require "sinew.check"
+local core = require "sinew.core"
+local node = require "sinew.nodes.node"
+local parameter = require "sinew.parameter"
+
+local clip = {}
+
+---@class sinew.ClipOptions
+---@field rate? sinew.Parameter negative plays backward
+---@field loop? boolean in place of what its state would choose
+---@field root_motion? boolean|number false keeps the character where it is; a number scales the travel
+
+clip.FIELDS = { rate = "number|string|function|nil", loop = "boolean|nil", root_motion = "boolean|number|nil" }
+
+local Clip = node.class()
+clip.class = Clip
+
+---@param model sinew.Model
+---@return sinew.Measures
+function Clip:measure(model)
+  local source = type(self.clip) == "string" and model.clips[self.clip] or self.clip
+  local motion, events = node.motion(source, model), {}
+  local rate = type(self.rate) == "number" and self.rate ~= 0 and self.rate or 1
+  for _, event in ipairs(motion.events) do
+    events[event[2]] = true
+  end
+  return {
+    motion = motion,
+    duration = motion.duration,
+    is_loop = source.is_loop,
+    velocity = motion.velocity * (rate * self.travel),
+    stride_time = motion.stride_time / math.abs(rate),
+    events = events,
+  }
+end
+
+---@param loop boolean
+---@return boolean
+function Clip:loops(loop)
+  return self.loop or self.loop == nil and loop
+end
+
+---@param character sinew.Character
+---@param playback sinew.Playback
+---@param parent integer
+---@param loop boolean
+function Clip:start(character, playback, parent, loop)
+  node.attach(self, character, playback, parent, "clip", self:loops(loop), self:on(character._model).motion)
+  if self.travel ~= 1 then
+    core.node.set_travel(character._animator, playback.id, self.travel)
+  end
+end
+
+---@param character sinew.Character
+---@param playback sinew.Playback
+---@param rate number
+function Clip:drive(character, playback, rate)
+  local own = self.rate
+  node.send_rate(character, playback, own == 1 and rate or rate * parameter.number(own, character))
+end
+
+---@param character sinew.Character
+---@param playback sinew.Playback
+---@param loop boolean
+---@return boolean
+function Clip:adopt(character, playback, loop)
+  local old, model = playback.node, character._model
+  return self:on(model).motion == old:on(model).motion
+    and self:loops(loop) == playback.loop
+    and self.travel == old.travel
+end
+
+---@param source sinew.Clip|string
+---@param options sinew.ClipOptions
+---@return table
+function clip.fields(source, options)
+  local travel = options.root_motion
+  travel = travel == false and 0 or type(travel) == "number" and travel or 1
+  return { clip = source, rate = options.rate or 1, loop = options.loop, travel = travel }
+end
+
+---A clip with options of its own.
+---@param source sinew.Clip|string
+---@param options? sinew.ClipOptions
+---@return sinew.Node
+function clip.new(source, options)
+  check.is(source, "clip|string", "clip")
+  return node.new(Clip, clip.fields(source, check.fields(options or {}, clip.FIELDS, "clip")))
+end
+
+---@param play any
+---@param what string
+---@return sinew.Node
+function clip.node_of(play, what)
+  local kind = check.type(play)
+  if kind == "model" then
+    check.fail("%s is a whole model; pick one of its clips, such as .clips[1]", what)
+  elseif kind == "layer" then
+    check.fail("%s is a layer, which needs a base: put it in sinew.layers, or in the controller's layers", what)
+  end
+  return check.is(play, node.PLAYABLE, what) and kind == "node" and play or node.new(Clip, clip.fields(play, {}))
+end
+
+return clip

@@ -1,0 +1,255 @@
+-- Nodes that scripts write themselves, and the random choice, which is one of them.
+local check = require "sinew.check"
+local clip = require "sinew.nodes.clip"
+local core = require "sinew.core"
+local node = require "sinew.nodes.node"
+
+local custom = {}
+
+---One character's playing of a script's own node. Keep what the node remembers in fields of it.
+---@class sinew.Player
+---@field loop boolean whether what plays this node expects it to go on for ever
+---@field more? boolean true holds back a transition `at = "end"`, and the end of a one-shot
+---@field [string] any
+local Player = { __name = "player" }
+Player.__index = Player
+
+---@class sinew.NodeDefinition
+---@field clips? sinew.Playable[] what it may play, so that they are made ready and checked at load
+---@field start? fun(player: sinew.Player, character: sinew.Character)
+---@field update? fun(player: sinew.Player, character: sinew.Character, dt: number) each step, before poses are made
+
+local Custom = node.class()
+local PLAY_FIELDS = check.merge(node.FADE_FIELDS, { loop = "boolean|nil", rate = "number|nil" })
+local SWAP = { blend = node.DEFAULT_BLEND }
+
+local plain_nodes = setmetatable({}, { __mode = "k" })
+
+---@param playback table
+---@param shows? string
+local function replace_active(playback, shows)
+  if playback.active then
+    playback.active.node:stop(playback.character, playback.active)
+  end
+  playback.active, playback.shows = {}, shows
+end
+
+---Goes on to one of its `clips`, by its place there, or to anything else.
+---@param what integer|sinew.Playable
+---@param options? sinew.Fade|{ loop?: boolean, rate?: number }
+function Player:play(what, options)
+  local playback = check.is(self, "player", "play: call it as player:play(...)")._playback
+  options = check.fields(options or {}, PLAY_FIELDS, "play")
+  local chosen = playback.node.clips[what] or plain_nodes[what] or clip.node_of(what, "play")
+  plain_nodes[core.type(what) == "clip" and what or chosen] = chosen
+  local fade, loop = node.compile_fade(options, "play"), options.loop or options.loop == nil and self.loop
+  fade.finishes = playback.active and self:time_left() <= fade.blend + 1e-6
+  replace_active(playback, nil)
+  playback.own_rate = options.rate or 1
+  node.fade_in(chosen, playback.character, playback.active, playback.id, loop, playback.own_rate, fade)
+end
+
+local Weighed = node.class()
+
+---@param character sinew.Character
+---@param playback sinew.Playback
+---@param parent integer
+---@param loop boolean
+function Weighed:start(character, playback, parent, loop)
+  node.attach(self, character, playback, parent, self.children[1] and "synced" or "pose", loop)
+  node.start_children(self, character, playback, loop)
+end
+
+---@param character sinew.Character
+---@param playback sinew.Playback
+---@param _ number
+---@param dt number
+function Weighed:drive(character, playback, _, dt)
+  for index = 1, #self.children do
+    playback[index].node:drive(character, playback[index], 1, dt)
+  end
+end
+
+local POSE = setmetatable({ children = {} }, Weighed)
+
+---@param playback table
+---@param shows string
+---@param what sinew.Node
+---@return sinew.Playback
+local function show(playback, shows, what)
+  if playback.shows ~= shows then
+    replace_active(playback, shows)
+    node.fade_in(what, playback.character, playback.active, playback.id, playback.loop, 1, SWAP)
+  end
+  return playback.active
+end
+
+---Plays all of its `clips` at once, with their feet in step.
+---@param ... number a weight for each
+function Player:blend(...)
+  local playback = check.is(self, "player", "blend: call it as player:blend(...)")._playback
+  local count = #playback.node.clips
+  if select("#", ...) ~= count or count == 0 then
+    check.fail("blend: the node has %d clips, and needs a weight for each", count)
+  end
+  local active = show(playback, "blend", playback.node.weighed)
+  for index = 1, count do
+    core.node.set_weight(
+      playback.character._animator,
+      active[index].id,
+      check.is(select(index, ...) or nil, "number", "blend: weight")
+    )
+  end
+end
+
+---Shows a pose that the script has made, relative to the character's position and yaw.
+---@param pose sinew.Pose
+---@param velocity? sinew.Vec3 root motion, in metres a second in the facing frame
+---@param turn? number radians a second
+function Player:show(pose, velocity, turn)
+  local playback = check.is(self, "player", "show: call it as player:show(...)")._playback
+  if check.is(pose, "pose", "show").skeleton ~= playback.character._model.skeleton then
+    check.fail "show: the pose is not of the character's skeleton"
+  end
+  core.node.set_pose(
+    playback.character._animator,
+    show(playback, "pose", POSE).id,
+    pose,
+    velocity or core.vec3(),
+    turn or 0
+  )
+end
+
+---@return number # seconds until what it plays ends, or ends its cycle; 0 if it plays nothing
+function Player:time_left()
+  local playback = self._playback
+  return playback.active and (node.time_left(playback.character, playback.active)) or 0
+end
+
+---@param model sinew.Model
+---@return sinew.Measures
+function Custom:measure(model)
+  return node.measure_all(self.clips, model)
+end
+
+---@param character sinew.Character
+---@param playback sinew.Playback
+---@param parent integer
+---@param loop boolean
+function Custom:start(character, playback, parent, loop)
+  node.attach(self, character, playback, parent, "switch", loop)
+  playback.character, playback.active, playback.shows = character, nil, nil
+  playback.player = setmetatable({ loop = loop, _playback = playback }, Player)
+  if self.on_start then
+    self.on_start(playback.player, character)
+  end
+end
+
+---@param character sinew.Character
+---@param playback sinew.Playback
+---@param rate number
+---@param dt number
+function Custom:drive(character, playback, rate, dt)
+  node.send_rate(character, playback, rate)
+  local active = playback.active
+  if self.update then
+    self.update(playback.player, character, dt)
+  end
+  if active and active == playback.active then
+    active.node:drive(character, active, playback.own_rate or 1, dt)
+  end
+end
+
+---@param character sinew.Character
+---@param playback sinew.Playback
+---@param to? string
+function Custom:stop(character, playback, to) -- luacheck: no self
+  if playback.active then
+    playback.active.node:stop(character, playback.active, to)
+  end
+end
+
+---@param character sinew.Character
+---@param playback sinew.Playback
+---@param loop boolean
+---@return boolean
+function Custom:adopt(character, playback, loop)
+  local same = loop == playback.loop and #self.clips == #playback.node.clips
+  for index, own in ipairs(same and self.clips or {}) do
+    same = same and own:on(character._model).motion == playback.node.clips[index]:on(character._model).motion
+  end
+  return same
+end
+
+---@param playback sinew.Playback
+---@return boolean
+function Custom:can_end(playback) -- luacheck: no self
+  local active = playback.active
+  return not playback.player.more and playback.shows ~= "pose" and (not active or active.node:can_end(active))
+end
+
+---A node of your own. Its functions tell a `sinew.Player` what to play, blend or show.
+---@param definition sinew.NodeDefinition
+---@return sinew.Node
+function custom.new(definition)
+  check.fields(definition, { clips = "table|nil", start = "function|nil", update = "function|nil" }, "node")
+  if not definition.start and not definition.update then
+    check.fail "node needs a start or an update function"
+  end
+  local clips = {}
+  for index = 1, check.length(definition.clips or {}) do
+    clips[index] = clip.node_of(definition.clips[index], ("node: clip %d"):format(index))
+  end
+  local weighed = setmetatable({ children = clips }, Weighed)
+  return node.new(Custom, { clips = clips, weighed = weighed, on_start = definition.start, update = definition.update })
+end
+
+---@param chances number[]
+---@param barred? integer
+---@return integer
+local function draw_lot(chances, barred)
+  local total = 0
+  for index, chance in ipairs(chances) do
+    total = total + (index == barred and 0 or chance)
+  end
+  local lot, drawn = math.random() * total, barred or 1
+  for index, chance in ipairs(chances) do
+    if index ~= barred and chance > 0 and lot >= 0 then
+      lot, drawn = lot - chance, index
+    end
+  end
+  return drawn
+end
+
+---Plays one of some clips, drawn with `math.random`. In a state that loops, it draws another as each one ends.
+---@param entries (sinew.Playable|{ [1]: sinew.Playable, chance: number })[] each has a chance of 1 by default
+---@param options? { blend?: number, repeats?: boolean } `repeats` lets it draw the same one twice running
+---@return sinew.Node
+function custom.random(entries, options)
+  options = check.fields(options or {}, { blend = "number|nil", repeats = "boolean|nil" }, "random")
+  local clips, chances, play = {}, {}, { blend = options.blend or node.DEFAULT_BLEND, loop = false }
+  for index = 1, math.max(check.length(check.fields(entries, {}, "random")), 1) do
+    local entry, what = entries[index], ("random: entry %d"):format(index)
+    entry = check.type(entry) == "table" and check.fields(entry, { chance = "number|nil" }, what) or { entry }
+    clips[index], chances[index] = clip.node_of(entry[1], what), entry.chance or 1
+    if chances[index] < 0 or play.blend < 0 then
+      check.fail("%s: chance and blend must be 0 or more", what)
+    end
+  end
+  return custom.new {
+    clips = clips,
+    update = function(player)
+      -- The playback outlasts the player, so a state that is entered again remembers its last draw.
+      local playback = player._playback
+      if
+        not playback.active or (player.loop and player:time_left() <= math.min(play.blend, player.lasts / 2) + 1e-6)
+      then
+        playback.drawn = draw_lot(chances, not options.repeats and playback.drawn or nil)
+        player:play(playback.drawn, play)
+        player.lasts = player:time_left()
+      end
+    end,
+  }
+end
+
+return custom

@@ -1,0 +1,316 @@
+-- State machines at run time: a controller's own, and those that its states play.
+local check = require "sinew.check"
+local core = require "sinew.core"
+local node = require "sinew.nodes.node"
+local parameter = require "sinew.parameter"
+local states = require "sinew.states"
+
+local machine = {}
+
+---A character's place in a machine.
+---@class sinew.MachinePlayback: sinew.Playback
+---@field state? table nil once the machine has been left
+---@field time number seconds in the state
+---@field active? sinew.Playback of the state's node
+---@field playbacks table<string, sinew.Playback> by state
+---@field last_state? string
+---@field entry? string the path of the state to start at, just this once
+---@field goal? string the state that it is travelling to
+---@field unplayed? table the transition whose state is entered but not yet playing
+
+local Machine = node.class()
+local CUT, RELOAD = { blend = 0 }, { blend = 0.15 }
+
+---@param state table
+---@param model sinew.Model
+local function prepare_state(state, model)
+  local duration = state.node:on(model).duration
+  for _, transition in ipairs(state.transitions) do
+    if transition.is_own and transition.window and transition.window[1] > duration + 1e-6 then
+      check.fail(
+        "%s: its window opens after the clip's %.3g s are over",
+        transition.what:match "transition %d+$",
+        duration
+      )
+    end
+  end
+end
+
+---@param model sinew.Model
+---@return sinew.Measures
+function Machine:measure(model)
+  local played = {}
+  for index, name in ipairs(self.names) do
+    local ok, problem = pcall(prepare_state, self.states[name], model)
+    if not ok then
+      check.fail_at(self.place, "state '%s': %s", name, check.without_place(problem))
+    end
+    played[index] = self.states[name].node
+  end
+  local all = check.merge(self.states[self.first].node:on(model))
+  local whole = node.measure_all(played, model)
+  all.events, all.duration, all.is_loop = whole.events, whole.duration, false
+  return all
+end
+
+---A state repeats unless it is left at its end, or is the last of a machine that is. If a condition decides at its
+---end, it repeats when its clip is a loop.
+---@param character sinew.Character
+---@param self sinew.MachinePlayback
+---@param state table
+---@return boolean
+local function loops(character, self, state)
+  if state.loop ~= nil then
+    return state.loop
+  elseif state.ends or state.is_last and not self.loop then
+    return false
+  end
+  return not state.may_end or state.node:on(character._model).is_loop
+end
+
+---@param character sinew.Character
+---@param self sinew.MachinePlayback
+local function dress(character, self)
+  local state, id = self.state, self.active.id
+  core.node.set_ghost(character._animator, id, state.ghost)
+  core.node.set_travel(character._animator, id, state.travel * (state.node.travel or 1))
+end
+
+---@param character sinew.Character
+---@param self sinew.MachinePlayback
+---@param fade table
+local function start_playing(character, self, fade)
+  local state, building = self.state, character._building
+  self.active = self.playbacks[state.name] or {}
+  self.playbacks[state.name], self.active.entry = self.active, fade.inner
+  local rate = parameter.number(state.rate, character)
+  character._building = true
+  node.fade_in(state.node, character, self.active, self.id, loops(character, self, state), rate, fade)
+  dress(character, self)
+  character._building, self.unplayed = building, nil
+  local request = not building and character._request
+  if request then
+    character._request = false
+    machine.go(character, table.unpack(request))
+  end
+end
+
+---@param character sinew.Character
+---@param self sinew.MachinePlayback
+---@param to? string
+local function leave(character, self, to)
+  local state, active = self.state, not self.unplayed and self.active
+  self.state, self.last_state = nil, state.name
+  if active then
+    active.node:stop(character, active, to)
+  end
+  if state.exit then
+    self.state = state
+    state.exit(character, to)
+  end
+end
+
+---Enters a state. Asked for by the hook of an inner machine while a tree is half built, it waits for that.
+---@param character sinew.Character
+---@param self sinew.MachinePlayback
+---@param name string
+---@param fade table
+---@param is_own? boolean the machine's own doing, and not a script's
+function machine.go(character, self, name, fade, is_own)
+  if not is_own and (self.leaving or character._building and not self.unplayed) then
+    character._request = { self, name, fade }
+    return
+  end
+  local from, to = self.state, self.node.states[name]
+  if from then
+    self.leaving = true
+    leave(character, self, name)
+  end
+  self.state, self.time, self.unplayed, self.leaving = to, 0, fade, false
+  self.goal = is_own and self.goal ~= name and self.goal or nil
+  if to.enter then
+    to.enter(character, from and from.name)
+  end
+  -- `enter` may itself have gone on to another state.
+  if self.unplayed then
+    start_playing(character, self, fade)
+  end
+end
+
+---@param character sinew.Character
+---@param self sinew.MachinePlayback
+---@param transition table
+---@param dt number
+---@return boolean
+local function is_time(character, self, transition, dt)
+  local at, window = transition.at, transition.window
+  if type(at) == "number" and self.time < at - 1e-9 then
+    return false
+  elseif window then
+    local phase, cycle, rate, loop = core.node.clock(character._animator, self.active.id)
+    local seconds = (loop and phase % 1 or phase) * cycle
+    if seconds < window[1] - 1e-6 or seconds > math.max(window[2], window[1] + math.abs(rate) * dt) then
+      return false
+    end
+  end
+  if at ~= "end" then
+    return true
+  end
+  -- A loop's end comes round between two steps, so it needs a lead of at least one.
+  local left, cycle, loop = node.time_left(character, self.active)
+  return left
+    <= math.max(math.min(transition.inertialize and 0 or transition.blend, cycle / 2), loop and dt or 0) + 1e-6
+end
+
+---@param character sinew.Character
+---@param self sinew.MachinePlayback
+---@param dt number
+---@return table?
+local function first_due(character, self, dt)
+  local transitions = self.state.transitions
+  for index = 1, #transitions do
+    local transition = transitions[index]
+    local when, unless, on = transition.when, transition.unless, transition.on
+    if
+      (not transition.is_timed or is_time(character, self, transition, dt))
+      and (not on or character._fired[on] == character._tick)
+      and (not when or parameter.value(when, character))
+      and not (unless and parameter.value(unless, character))
+    then
+      return transition
+    end
+  end
+end
+
+---@param character sinew.Character
+---@param self sinew.MachinePlayback
+---@param dt number
+---@return table?
+local function next_on_the_way(character, self, dt)
+  local ways = states.ways_from(self.node, { self.state.name })
+  local way = ways[self.goal]
+  if type(way) ~= "table" then
+    self.goal = nil
+    return nil
+  end
+  while way.from ~= self.state.name do
+    way = ways[way.from]
+  end
+  return is_time(character, self, way.transition, dt) and way.transition or nil
+end
+
+---One step of logic. At most one transition is taken.
+---@param character sinew.Character
+---@param playback sinew.MachinePlayback
+---@param rate number
+---@param dt number
+function Machine:drive(character, playback, rate, dt) -- luacheck: no self
+  node.send_rate(character, playback, rate)
+  if dt == 0 or not playback.state then
+    return
+  elseif playback.state.update then
+    playback.state.update(character, dt)
+  end
+  local state, transition = playback.state, nil
+  if not state then
+    return
+  elseif playback.goal then
+    transition = next_on_the_way(character, playback, dt)
+  else
+    transition = first_due(character, playback, dt)
+  end
+  if transition then
+    machine.go(character, playback, transition.to, transition, true)
+  else
+    state.node:drive(character, playback.active, state.rate == 1 and 1 or parameter.number(state.rate, character), dt)
+  end
+  playback.time = playback.time + dt
+end
+
+---@param character sinew.Character
+---@param playback sinew.MachinePlayback
+---@param parent integer
+---@param loop boolean
+function Machine:start(character, playback, parent, loop)
+  node.attach(self, character, playback, parent, "switch", loop)
+  local resumed = self.resume and self.states[playback.last_state or false] and playback.last_state
+  local name, inner = states.split(playback.entry or resumed or self.first)
+  playback.state, playback.active, playback.entry, playback.goal = nil, nil, nil, nil
+  playback.playbacks = playback.playbacks or {}
+  table.insert(character._machines, playback)
+  machine.go(character, playback, name, inner and { blend = 0, inner = inner } or CUT, true)
+end
+
+---@param character sinew.Character
+---@param playback sinew.MachinePlayback
+---@param to? string
+function Machine:stop(character, playback, to) -- luacheck: no self
+  if playback.state then
+    playback.leaving = true
+    leave(character, playback, to)
+  end
+  playback.state, playback.leaving = nil, false
+  for index = #character._machines, 1, -1 do
+    if character._machines[index] == playback then
+      table.remove(character._machines, index)
+    end
+  end
+end
+
+---@param playback sinew.MachinePlayback
+---@return boolean
+function Machine:can_end(playback) -- luacheck: no self
+  return playback.state ~= nil and playback.state.is_last and playback.active.node:can_end(playback.active)
+end
+
+---The state and its clock carry over by name. If it now plays something else, that fades in at the same phase.
+---@param character sinew.Character
+---@param playback sinew.MachinePlayback
+---@param loop boolean
+---@return boolean
+function Machine:adopt(character, playback, loop)
+  local old, active = playback.state, not playback.unplayed and playback.active
+  local state = old and self.states[old.name]
+  playback.node, playback.loop, playback.state, playback.leaving = self, loop, state, false
+  if state and active and node.take_over(state.node, character, active, loops(character, playback, state)) then
+    dress(character, playback)
+    return true
+  end
+  local phase, _, _, looped = core.node.clock(character._animator, playback.id)
+  if active then
+    active.node:stop(character, active)
+  end
+  if state then
+    playback.unplayed = RELOAD
+    start_playing(
+      character,
+      playback,
+      active and { blend = RELOAD.blend, first_phase = looped and phase % 1 or phase } or RELOAD
+    )
+  else
+    machine.go(character, playback, self.first, old and RELOAD or CUT, true)
+  end
+  return true
+end
+
+---@param definition sinew.States
+---@param kind string
+---@return sinew.Node
+function machine.compile(definition, kind)
+  return node.new(Machine, check.pointing(states.compile, definition, kind))
+end
+
+---@class sinew.MachineDefinition: sinew.States
+---@field resume? boolean come back to the state that it was left in, and not to `start`
+
+---A state machine that a state, a blend or a layer can play. It ends with a state that has no transitions.
+---@param definition sinew.MachineDefinition
+---@return sinew.Node
+function machine.new(definition)
+  check.pointing(check.fields, definition, check.merge(states.FIELDS, { resume = "boolean|nil" }), "machine")
+  local self = machine.compile(definition, "machine")
+  self.resume = definition.resume
+  return self
+end
+
+return machine

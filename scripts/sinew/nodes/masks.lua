@@ -1,0 +1,78 @@
+-- The parts of a body that a layer can be limited to.
+local check = require "sinew.check"
+
+local masks = {}
+
+---A part of any humanoid, or weights by joint as `skeleton:mask` takes them.
+---@alias sinew.BodyPart "upper_body"|"lower_body"|"arms"|"left_arm"|"right_arm"|"head"|table
+
+---The share of a twist grows up the spine, so that the waist does not kink.
+---@param skeleton sinew.Skeleton
+---@param lower boolean
+---@return table
+local function split_at_waist(skeleton, lower)
+  local roles, spine, weights = skeleton.humanoid, {}, {}
+  local joint = skeleton:index(roles.chest or "head")
+  while joint and not skeleton:descends("left_foot", joint) do
+    spine[#spine + 1], joint = joint, skeleton:parent(joint)
+  end
+  for index = 1, skeleton.joint_count do
+    weights[index] = not skeleton:parent(index) and (lower and 1 or 0) or nil
+  end
+  for index, own in ipairs(spine) do
+    local share = 1 - (index - 1) / #spine
+    weights[own] = lower and 1 - share or share
+  end
+  return weights
+end
+
+---From the collarbone, if there is one.
+---@param skeleton sinew.Skeleton
+---@param side string
+---@return string
+local function arm(skeleton, side)
+  local upper = skeleton:index(side .. "_upper_arm")
+  local above = skeleton:parent(upper)
+  local other = skeleton.humanoid[side == "left" and "right_hand" or "left_hand"]
+  return skeleton:name(other and not skeleton:descends(other, above) and above or upper)
+end
+
+local PARTS = {
+  upper_body = function(skeleton)
+    return split_at_waist(skeleton, false)
+  end,
+  lower_body = function(skeleton)
+    return split_at_waist(skeleton, true)
+  end,
+  left_arm = function(skeleton)
+    return { arm(skeleton, "left") }
+  end,
+  right_arm = function(skeleton)
+    return { arm(skeleton, "right") }
+  end,
+  arms = function(skeleton)
+    return { arm(skeleton, "left"), arm(skeleton, "right") }
+  end,
+  head = function(skeleton)
+    return { skeleton.humanoid.neck or "head" }
+  end,
+}
+
+---@param part? sinew.BodyPart|sinew.Mask
+---@param skeleton sinew.Skeleton
+---@return sinew.Mask?
+function masks.resolve(part, skeleton)
+  if type(part) == "string" and not PARTS[part] then
+    check.fail("mask: %s (joints go in a list)", check.unknown("part", part, check.sorted_keys(PARTS)))
+  elseif type(part) == "string" and not skeleton.humanoid then
+    check.fail("mask: '%s' needs a humanoid; list the joints instead", part)
+  elseif type(part) ~= "string" and type(part) ~= "table" then
+    return part
+  end
+  local made, mask = pcall(function()
+    return skeleton:mask(PARTS[part] and PARTS[part](skeleton) or part)
+  end)
+  return made and mask or check.fail("mask: %s", check.without_place(mask))
+end
+
+return masks

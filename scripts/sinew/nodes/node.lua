@@ -1,0 +1,268 @@
+-- What all nodes share. A node is a definition: whatever changes lives in a character's playback of it.
+local check = require "sinew.check"
+local core = require "sinew.core"
+local ease = require "sinew.ease"
+local parameter = require "sinew.parameter"
+
+local node = {}
+
+---Something to play: a blend, layers, a machine and so on.
+---@class sinew.Node
+---@field package children? sinew.Node[]
+---@field package measures table<sinew.Model, sinew.Measures>
+---@field package place? sinew.Place where a script made it
+local Node = { __name = "node" }
+
+---A clip, the name of one of the character's own clips, or a node.
+---@alias sinew.Playable sinew.Clip|string|sinew.Node
+
+node.PLAYABLE = "clip|string|node"
+
+---What a node is like on one model. Of several clips, it is their mean or their longest.
+---@class sinew.Measures
+---@field duration number
+---@field is_loop boolean
+---@field velocity sinew.Vec3 in the facing frame
+---@field stride_time number 0 with no gait
+---@field events table<string, true>
+---@field motion? sinew.Motion the first clip's
+
+---What a character remembers about a node that it plays. The table is used again when the node next starts.
+---@class sinew.Playback
+---@field node sinew.Node
+---@field id integer the animator's number for it
+---@field loop boolean
+---@field rate? number what the animator was last told
+---@field [integer] sinew.Playback those of its children
+
+---A kind of node has `start`, `drive` and `adopt`, and may replace the methods below.
+---@param base? table
+---@return table
+function node.class(base)
+  local class = {}
+  for name, method in pairs(base or Node) do
+    class[name] = method
+  end
+  class.__index = class
+  return class
+end
+
+---@generic T
+---@param class table
+---@param fields T
+---@return T
+function node.new(class, fields)
+  fields.measures, fields.place = setmetatable({}, { __mode = "k" }), check.place()
+  return setmetatable(fields, class)
+end
+
+local motions = setmetatable({}, { __mode = "k" })
+
+---The run-time form of a clip on a model, which every character that plays it shares.
+---@param clip sinew.Clip|string
+---@param model sinew.Model
+---@return sinew.Motion
+function node.motion(clip, model)
+  clip = type(clip) == "string" and model.clips[clip] or clip
+  local by_skeleton = motions[clip] or setmetatable({}, { __mode = "k" })
+  motions[clip] = by_skeleton
+  by_skeleton[model.skeleton] = by_skeleton[model.skeleton] or core.motion(clip, model.skeleton)
+  return by_skeleton[model.skeleton]
+end
+
+---Finds its clips for a model, once. A missing one is reported then, and not in mid-play.
+---@param model sinew.Model
+---@return sinew.Measures
+function Node:on(model)
+  self.measures[model] = self.measures[model] or self:measure(model)
+  return self.measures[model]
+end
+
+---@param children sinew.Node[]
+---@param model sinew.Model
+---@return sinew.Measures
+function node.measure_all(children, model)
+  local all, gaits = { duration = 0, is_loop = true, velocity = core.vec3(), stride_time = 0, events = {} }, 0
+  for _, child in ipairs(children) do
+    local own = child:on(model)
+    all.duration, all.is_loop = math.max(all.duration, own.duration), all.is_loop and own.is_loop
+    all.velocity, all.motion = all.velocity + own.velocity / #children, all.motion or own.motion
+    all.stride_time, gaits = all.stride_time + own.stride_time, gaits + (own.stride_time > 0 and 1 or 0)
+    for name in pairs(own.events) do
+      all.events[name] = true
+    end
+  end
+  all.stride_time = all.stride_time / math.max(gaits, 1)
+  return all
+end
+
+---@param model sinew.Model
+---@return sinew.Measures
+function Node:measure(model)
+  return node.measure_all(self.children, model)
+end
+
+---Called as it is left, for the exit hooks of the machines below it.
+---@param character sinew.Character
+---@param playback sinew.Playback
+---@param to? string
+function Node:stop(character, playback, to)
+  for index = 1, self.children and #self.children or 0 do
+    playback[index].node:stop(character, playback[index], to)
+  end
+end
+
+---False while it has further states or clips to go to, however near its end the present one is.
+---@param _ sinew.Playback
+---@return boolean
+function Node:can_end(_) -- luacheck: no self
+  return true
+end
+
+---Adds a node to the animator's tree, and notes that in its playback.
+---@param self sinew.Node
+---@param character sinew.Character
+---@param playback sinew.Playback
+---@param parent integer
+---@param kind string
+---@param loop boolean
+---@param motion? sinew.Motion
+function node.attach(self, character, playback, parent, kind, loop, motion)
+  playback.node, playback.loop, playback.rate = self, loop, nil
+  playback.id = core.node.add(character._animator, parent, kind, loop, motion)
+end
+
+---@param self sinew.Node
+---@param character sinew.Character
+---@param playback sinew.Playback
+---@param loop boolean
+function node.start_children(self, character, playback, loop)
+  for index, child in ipairs(self.children) do
+    playback[index] = playback[index] or {}
+    child:start(character, playback[index], playback.id, loop)
+  end
+end
+
+---@param character sinew.Character
+---@param playback sinew.Playback
+---@param rate number
+function node.send_rate(character, playback, rate)
+  if rate ~= playback.rate then
+    playback.rate = rate
+    core.node.set_rate(character._animator, playback.id, rate)
+  end
+end
+
+---Puts a reloaded node in the place of the one that plays, if the animator's tree can stay as it is.
+---@param self sinew.Node
+---@param character sinew.Character
+---@param playback sinew.Playback
+---@param loop boolean
+---@return boolean
+function node.take_over(self, character, playback, loop)
+  if getmetatable(playback.node) ~= getmetatable(self) or not self:adopt(character, playback, loop) then
+    return false
+  end
+  playback.node, playback.rate = self, nil
+  return true
+end
+
+---@param self sinew.Node
+---@param character sinew.Character
+---@param playback sinew.Playback
+---@param loop boolean
+---@return boolean
+function node.adopt_children(self, character, playback, loop)
+  local same = #self.children == #playback.node.children
+  for index = 1, same and #self.children or 0 do
+    same = same and node.take_over(self.children[index], character, playback[index], loop)
+  end
+  return same
+end
+
+---How one thing that plays gives way to the next.
+---@class sinew.Fade
+---@field blend? number seconds; 0.25 by default, and 0 cuts
+---@field ease? string|sinew.Easing the curve of the crossfade
+---@field inertialize? boolean cut, and let the differences of pose and velocity die away over `blend`
+---@field phase? sinew.Parameter where the next one starts, as a share of its cycle
+---@field match? boolean|"phase"|number[] start where it moves most alike, between two phases if given, or in step
+
+node.DEFAULT_BLEND = 0.25
+node.FADE_FIELDS = {
+  blend = "number|nil",
+  ease = "function|string|nil",
+  inertialize = "boolean|nil",
+  phase = "number|string|function|nil",
+  match = "boolean|string|table|nil",
+}
+
+---@param given sinew.Fade
+---@param what string
+---@return table
+function node.compile_fade(given, what)
+  if (given.blend or 0) < 0 then
+    check.fail("%s: blend must be 0 seconds or more, not %g", what, given.blend)
+  elseif type(given.match) == "string" and given.match ~= "phase" then
+    check.fail("%s: match must be true, \"phase\" or { from, to }, not '%s'", what, given.match)
+  elseif given.match and given.phase then
+    check.fail("%s: give 'phase' or match, not both", what)
+  elseif given.inertialize and given.ease then
+    check.fail("%s: 'ease' shapes a crossfade, so it cannot go with inertialize", what)
+  end
+  local curve = type(given.ease) == "string" and ease[given.ease] or given.ease
+  local range = given.match == true and { 0, 1 }
+    or type(given.match) == "table" and check.range(given.match, what .. ": match")
+  return {
+    blend = given.blend or node.DEFAULT_BLEND,
+    easing = curve and core.easing(curve),
+    inertialize = given.inertialize,
+    match = range and "pose" or given.match or nil,
+    first_phase = range and range[1] or given.phase,
+    last_phase = range and range[2] or nil,
+  }
+end
+
+---Starts a node as the newest child of a switch.
+---@param self sinew.Node
+---@param character sinew.Character
+---@param playback sinew.Playback
+---@param switch integer
+---@param loop boolean
+---@param rate number
+---@param fade table
+function node.fade_in(self, character, playback, switch, loop, rate, fade)
+  local animator, phase = character._animator, fade.first_phase and parameter.number(fade.first_phase, character)
+  self:start(character, playback, switch, loop)
+  self:drive(character, playback, rate, 0)
+  -- What plays backward starts at its end.
+  phase = phase or select(3, core.node.clock(animator, playback.id)) < 0 and 1 or nil
+  core.node.enter(
+    animator,
+    playback.id,
+    fade.blend,
+    fade.easing,
+    fade.inertialize,
+    fade.finishes,
+    fade.match,
+    phase,
+    fade.last_phase
+  )
+end
+
+---@param character sinew.Character
+---@param playback sinew.Playback
+---@return number # seconds until its end or, if it loops, that of this cycle
+---@return number # seconds that a whole cycle takes
+---@return boolean loop
+function node.time_left(character, playback)
+  local phase, cycle, rate, loop = core.node.clock(character._animator, playback.id)
+  local left = rate < 0 and phase or 1 - phase
+  if not playback.node:can_end(playback) or rate == 0 then
+    return math.huge, math.huge, loop
+  end
+  cycle = cycle / math.abs(rate)
+  return (loop and 1 - -left % 1 or left) * cycle, cycle, loop
+end
+
+return node

@@ -1,0 +1,228 @@
+-- Warping: a clip whose root motion is bent, so that marked moments land on targets.
+local check = require "sinew.check"
+local clip = require "sinew.nodes.clip"
+local core = require "sinew.core"
+local ease = require "sinew.ease"
+local node = require "sinew.nodes.node"
+local parameter = require "sinew.parameter"
+
+local vec3, from_yaw = core.vec3, core.quat.from_yaw
+local warp = {}
+
+---The name of one of a clip's events, seconds into it, or "end".
+---@alias sinew.Moment string|number
+
+---@class sinew.WarpTarget
+---@field at sinew.Moment
+---@field to? sinew.Vec3|string|function a point in the world, or a variable or function that gives one or nil
+---@field joint? sinew.Joint what is to be there; the character's own position by default
+---@field yaw? sinew.Parameter|false the character's yaw then. By default it turns toward the point; false does not.
+---@field from? sinew.Moment when the bending starts; at the target before, or the clip's start, by default
+---@field height? boolean raise or lower the character too; for when it has no body, or that is off
+---@field reach? boolean|sinew.Moment bend the joint's limb to touch the point, and hold it there until this moment
+
+local TARGET_FIELDS = {
+  at = "string|number",
+  to = "vec3|table|string|function|nil",
+  joint = "string|number|nil",
+  yaw = "number|string|function|boolean|nil",
+  from = "string|number|nil",
+  height = "boolean|nil",
+  reach = "boolean|string|number|nil",
+}
+local SAMPLES = 48
+local NEAREST_AIM = 0.25 -- metres; a point any nearer gives no heading
+local REACH_SECONDS, GRIP_SECONDS = 0.25, 0.1
+
+---@param motion sinew.Motion
+---@param moment sinew.Moment
+---@return number seconds
+function warp.time_of(motion, moment)
+  local names = { "end" }
+  for _, event in ipairs(motion.events) do
+    if event[2] == moment then
+      return event[1]
+    end
+    names[#names + 1] = event[2] ~= "footstep" and event[2] or nil
+  end
+  if moment == "end" then
+    return motion.duration
+  elseif type(moment) == "string" then
+    check.fail("%s", check.unknown("event", moment, names))
+  elseif moment < 0 or moment > motion.duration + 1e-6 then
+    check.fail("%g s is outside the clip, which lasts %.3g s", moment, motion.duration)
+  end
+  return moment
+end
+
+---How much of the bending is done by each of some even moments. Most of it goes where the clip travels fastest, so
+---that planted feet are disturbed least, and it starts and ends gently.
+---@param motion sinew.Motion
+---@param from number
+---@param to number
+---@return number[]
+local function schedule(motion, from, to)
+  local span, done = (to - from) / SAMPLES, { [0] = 0 }
+  local least = (motion:step(from, to):length() + 0.1) / SAMPLES / 3
+  for index = 1, SAMPLES do
+    local edge = math.min(index - 0.5, SAMPLES - index + 0.5) / SAMPLES
+    local travel = motion:step(from + (index - 1) * span, from + index * span):length()
+    done[index] = done[index - 1] + (travel + least) * ease.smooth(math.min(4 * edge, 1))
+  end
+  return done
+end
+
+---@param plan table
+---@param time number
+---@return number # the share of the bending that is still to do
+local function left_at(plan, time)
+  local place = math.min(math.max((time - plan.from) / (plan.at - plan.from), 0), 1) * SAMPLES
+  local index, done = math.min(math.floor(place), SAMPLES - 1), plan.done
+  return 1 - (done[index] + (place - index) * (done[index + 1] - done[index])) / done[SAMPLES]
+end
+
+local Warp = node.class(clip.class)
+
+---@param model sinew.Model
+---@return sinew.Measures
+function Warp:measure(model)
+  local all = clip.class.measure(self, model)
+  local motion, before = all.motion, 0
+  all.plans, all.is_loop = {}, false
+  for index, target in ipairs(self.targets) do
+    local plan =
+      { at = warp.time_of(motion, target.at), from = target.from and warp.time_of(motion, target.from) or before }
+    if plan.at <= plan.from or plan.from < before then
+      check.fail("warp: target %d must start after the one before it, and have some time to bend in", index)
+    end
+    plan.done, before = schedule(motion, plan.from, plan.at), plan.at
+    plan.joint = target.joint and model.skeleton:index(target.joint)
+    plan.offset = plan.joint and motion:sample(plan.at):position(plan.joint) or vec3()
+    if target.reach then
+      plan.release = target.reach == true and plan.at or math.max(warp.time_of(motion, target.reach), plan.at)
+      plan.solver = core.ik.prepare(model.skeleton, { solver = "two_bone", goals = { { joint = plan.joint } } })
+    end
+    all.plans[index] = plan
+  end
+  return all
+end
+
+---@param character sinew.Character
+---@param source any
+---@return sinew.Vec3?
+local function read_point(character, source)
+  local value = parameter.value(source, character)
+  if value and core.type(value) ~= "vec3" and check.type(value) ~= "table" then
+    parameter.refuse(source, character, value, "a point")
+  end
+  return value and vec3(value) or nil
+end
+
+---Closes a share of the gap between the target and where the rest of the clip would take the joint.
+---@param character sinew.Character
+---@param target sinew.WarpTarget
+---@param plan table
+---@param point? sinew.Vec3
+---@param share number
+---@param travel sinew.Vec3
+---@param turn number
+---@return number # metres by which the joint will still be too low
+local function bend(character, target, plan, point, share, travel, turn)
+  local position, yaw, offset = character.position, character.yaw, from_yaw(turn) * plan.offset
+  local off_course = 0
+  if target.yaw then
+    off_course = core.wrap_angle(parameter.number(target.yaw, character) - yaw - turn)
+  elseif point and target.yaw == nil then
+    local wanted, own = (point - position):flat(), (travel + offset):flat()
+    local trust = ease.smooth(math.min(math.max(math.min(wanted:length(), own:length()) / NEAREST_AIM - 1, 0), 1))
+    off_course = trust * core.wrap_angle(wanted:yaw() - own:yaw() - yaw)
+  end
+  character.yaw = yaw + share * off_course
+  if not point then
+    return 0
+  end
+  local gap = point
+    - position
+    - from_yaw(yaw + off_course * (1 + share) / 2) * travel
+    - from_yaw(yaw + off_course) * offset
+  character.position = position + (target.height and gap or gap:flat()) * share
+  return target.height and 0 or gap.y
+end
+
+---@param time number
+---@param plan table
+---@param seconds number
+---@return number
+local function nearness(time, plan, seconds)
+  return ease.smooth(math.max(1 - math.max(plan.at - time, time - plan.release, 0) / seconds, 0))
+end
+
+---@param character sinew.Character
+---@param playback sinew.Playback
+---@param rate number
+---@param dt number
+function Warp:drive(character, playback, rate, dt)
+  clip.class.drive(self, character, playback, rate)
+  local measures = self:on(character._model)
+  local phase, duration, pace = core.node.clock(character._animator, playback.id)
+  local time = phase * duration
+  local next_time = time + pace * dt
+  for index, plan in ipairs(measures.plans) do
+    local target, key = self.targets[index], -index
+    local point = next_time > plan.from and read_point(character, target.to) or nil
+    if time < plan.at and next_time > math.max(time, plan.from) then
+      local share = 1 - left_at(plan, next_time) / math.max(left_at(plan, time), 1e-9)
+      playback[key] = bend(character, target, plan, point, share, measures.motion:step(time, plan.at))
+    end
+    local weight = point and plan.solver and nearness(next_time, plan, REACH_SECONDS) or 0
+    if weight > 0 then
+      local grip = nearness(next_time, plan, GRIP_SECONDS)
+      character._reaches = character._reaches or {}
+      table.insert(
+        character._reaches,
+        { plan = plan, point = point, lift = weight * (playback[key] or 0), grip = grip }
+      )
+    end
+  end
+end
+
+---Bends the limbs that a warp has asked to, once the pose is otherwise done.
+---@param character sinew.Character
+function warp.reach(character)
+  local pose = character._pose
+  for _, reach in ipairs(character._reaches) do
+    local goal = pose:position(reach.plan.joint) + { 0, reach.lift, 0 }
+    reach.plan.solver:set_goal(1, goal:lerp(character:to_local(reach.point), reach.grip))
+    reach.plan.solver:solve(pose)
+  end
+  character._reaches = false
+end
+
+---A clip that plays once, with its root motion bent to meet targets in turn. They are read at every step.
+---@param source sinew.Clip|string
+---@param targets sinew.WarpTarget[]
+---@param options? { rate?: sinew.Parameter }
+---@return sinew.Node
+function warp.new(source, targets, options)
+  options = check.fields(options or {}, { rate = clip.FIELDS.rate }, "warp")
+  local self = clip.fields(check.is(source, "clip|string", "warp"), { rate = options.rate, loop = false })
+  self.targets = {}
+  if check.is(targets, "table", "warp: targets").at then
+    check.fail "warp: targets must be a list, as in { { at = ... } }"
+  end
+  for index = 1, math.max(check.length(targets), 1) do
+    local what = ("warp: target %d"):format(index)
+    local target = check.merge(check.fields(targets[index], TARGET_FIELDS, what))
+    if not target.to and not target.yaw then
+      check.fail("%s has nothing to aim for: its to and yaw are both nil", what)
+    elseif target.reach and not (target.joint and target.to) then
+      check.fail("%s: reach needs a joint, and a point for it to go to", what)
+    elseif target.yaw == true then
+      check.fail("%s: yaw must be an angle or false", what)
+    end
+    self.targets[index] = target
+  end
+  return node.new(Warp, self)
+end
+
+return warp

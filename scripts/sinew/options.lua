@@ -1,0 +1,45 @@
+-- A script's own command line: the words after `--`.
+local check = require "sinew.check"
+
+local options = {}
+
+---@class sinew.Option
+---@field [1] string "--name" for a flag, or "--name WHAT" for one that takes a value
+---@field [2] string what it is for
+---@field default? string|number a number makes the value one too
+---@field choices? string[]
+
+local FIELDS = { default = "string|number|nil", choices = "table|nil" }
+
+---Reads `arg`. It prints the help for `--help`, and ends the program with status 2 at a mistake.
+---@param description string
+---@param list sinew.Option[]
+---@return table<string, string|number|boolean> # by name, with underscores for hyphens
+function options.read(description, list)
+  local words = arg or {}
+  local parser = require "argparse"(
+    ("sinew run %s --"):format((words[0] or "SCRIPT"):match "[^/]*$"),
+    check.is(description, "string", "options")
+  )
+  for index = 1, check.length(check.is(list, "table", "options")) do
+    local what = ("options: entry %d"):format(index)
+    local given = check.fields(list[index], FIELDS, what)
+    local name, value = check.is(given[1], "string", what):match "^(%-%-[%w-]+) ?(.*)$"
+    if not name then
+      check.fail('%s must start with "--name" or "--name WHAT"', what)
+    elseif value == "" then
+      parser:flag(name, given[2])
+    else
+      local option = parser:option(name, given[2], given.default and tostring(given.default)):argname(value)
+      option { choices = given.choices, convert = type(given.default) == "number" and tonumber or nil }
+    end
+  end
+  local parsed, result = parser:pparse(words)
+  if not parsed then
+    io.stderr:write(parser:get_usage(), "\n", result, "\n")
+    os.exit(2, true)
+  end
+  return result
+end
+
+return options

@@ -1,0 +1,155 @@
+-- Sequences: coroutines that the world resumes once a step, before the controllers.
+local check = require "sinew.check"
+local core = require "sinew.core"
+local locations = require "sinew.locations"
+
+local sequence = {}
+
+---@class sinew.Sequence
+---@field done boolean it has ended, failed or been cancelled
+local Sequence = { __name = "sequence" }
+Sequence.__index = Sequence
+
+---Seconds of the wall clock for which a sequence may run without waiting; nil for no limit.
+---@type number?
+sequence.limit = nil
+
+local running, current, deadline, step_seconds = {}, nil, math.huge, 1 / 60
+
+local function stop_if_late()
+  if core.clock() > deadline then
+    check.fail(
+      "the sequence ran for %d s without waiting, and was stopped; does a loop lack a sinew.wait()?",
+      sequence.limit
+    )
+  end
+end
+
+---@param self sinew.Sequence
+---@param ... any
+local function resume(self, ...)
+  local outer = current
+  current, deadline = self, sequence.limit and core.clock() + sequence.limit or math.huge
+  local ok, problem = coroutine.resume(self._thread, ...)
+  current = outer
+  -- The stack that says which of the user's lines failed is the sequence's own, and is about to go.
+  local frame = not ok and type(problem) == "string" and locations.user_frame(self._thread)
+  local file = frame and problem:match "^([^\n]-):%d+: "
+  if frame and (not file or locations.is_engine_source("@" .. file)) then
+    problem = ("%s:%d: %s"):format(frame.short_src, frame.currentline, check.without_place(problem))
+  end
+  if not ok or self.done or coroutine.status(self._thread) == "dead" then
+    self.done = true
+    coroutine.close(self._thread)
+  end
+  if not ok then
+    error(problem, 0)
+  end
+end
+
+---Ends it where it is waiting, and stops the walk or the action that it is waiting for.
+function Sequence:cancel()
+  check.is(self, "sequence", "cancel: call it as sequence:cancel()").done = true
+  if coroutine.status(self._thread) == "suspended" then
+    coroutine.close(self._thread)
+  end
+end
+
+---Runs a function that can wait, now and until it first does. In it, `walk_to`, `face`, `play` and the like wait
+---until they are done.
+---@param work function
+---@param ... any its arguments
+---@return sinew.Sequence
+function sequence.start(work, ...)
+  local self =
+    setmetatable({ done = false, _thread = coroutine.create(check.is(work, "function", "sequence")) }, Sequence)
+  if sequence.limit then
+    debug.sethook(self._thread, stop_if_late, "", 100000)
+  end
+  running[#running + 1] = self
+  resume(self, ...)
+  return self
+end
+
+---@return boolean
+function sequence.can_wait()
+  return current ~= nil and current._thread == coroutine.running() and coroutine.isyieldable()
+end
+
+---Waits, if this is a sequence.
+---@param is_done fun(): any
+---@param abandon? function called if the sequence is cancelled meanwhile
+function sequence.block(is_done, abandon)
+  local waiting = sequence.can_wait()
+  local _ <close> = abandon
+    and waiting
+    and setmetatable({}, {
+      __close = function()
+        if waiting then
+          abandon()
+        end
+      end,
+    })
+  while waiting and not is_done() do
+    coroutine.yield()
+  end
+  waiting = false
+end
+
+---Calls something that runs a controller's hooks, which must not wait on the caller's behalf.
+---@param work function
+---@param ... any
+function sequence.shield(work, ...)
+  local outer = current
+  local _ <close> = outer and setmetatable({}, {
+    __close = function()
+      current = outer
+    end,
+  })
+  current = nil
+  work(...)
+end
+
+---In a sequence, waits for some seconds, for a test to pass, for another sequence, or with nothing for one step.
+---@param what? number|sinew.Sequence|fun(): any
+function sequence.wait(what)
+  local kind = check.type(check.is(what, "number|function|sequence|nil", "wait"))
+  if not sequence.can_wait() then
+    check.fail "wait is for sequences: start one with sinew.sequence(function() ... end)"
+  end
+  local steps = kind == "number" and math.ceil(what / step_seconds - 1e-6) or 1
+  sequence.block(kind == "function" and what or function()
+    steps = steps - 1
+    return kind == "sequence" and what.done or kind ~= "sequence" and steps < 0
+  end)
+end
+
+---@param guard fun(work: function, character: nil, ...: any)
+function sequence.step(guard)
+  local list, kept = running, 0
+  for index = 1, #list do
+    if not list[index].done then
+      guard(function(_, own)
+        resume(own)
+      end, nil, list[index])
+    end
+  end
+  for index = 1, #list do
+    local own = list[index]
+    list[index] = nil
+    if not own.done then
+      kept = kept + 1
+      list[kept] = own
+    end
+  end
+end
+
+---@param replacement sinew.Sequence[]
+---@return sinew.Sequence[] previous
+function sequence.swap(replacement)
+  local previous = running
+  running = replacement
+  return previous
+end
+
+return sequence

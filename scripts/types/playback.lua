@@ -1,0 +1,263 @@
+---@meta
+-- The C primitives of playback and of the level, which only the library uses. They may change in any release.
+
+---@class sinew.core
+local core = {}
+
+---@class sinew.Motion
+---@field duration number
+---@field velocity sinew.Vec3 in the facing frame
+---@field stride_time number 0 with no gait
+---@field events sinew.Event[] with its footsteps
+local Motion = {}
+
+---@param clip sinew.Clip
+---@param skeleton sinew.Skeleton
+---@return sinew.Motion
+function core.motion(clip, skeleton) end
+
+---@param from number
+---@param to number
+---@return sinew.Vec3 offset, number turn
+function Motion:step(from, to) end
+
+---@param time number
+---@return sinew.Pose # relative to the facing frame
+function Motion:sample(time) end
+
+---@param curve sinew.Easing
+---@return userdata
+function core.easing(curve) end
+
+---@class sinew.Animator
+local Animator = {}
+
+---@param skeleton sinew.Skeleton
+---@return sinew.Animator
+function core.animator(skeleton) end
+
+---@return sinew.Pose # the animator's own, not a copy
+function Animator:pose() end
+
+---@param between number 0 for the step before, 1 for this one
+---@param out? sinew.Pose
+---@return sinew.Pose
+function Animator:world_pose(between, out) end
+
+---@return sinew.Vec3
+function Animator:position() end
+
+---@param position sinew.Vec3
+---@return number # how far that moved it
+function Animator:set_position(position) end
+
+---@return sinew.Vec3
+function Animator:travel() end
+
+---@return sinew.Vec3 offset, number turn
+function Animator:root_step() end
+
+---@return number
+function Animator:yaw() end
+
+---@param yaw number
+function Animator:set_yaw(yaw) end
+
+---@param paused boolean
+function Animator:set_paused(paused) end
+
+---@param radius number 0 for none
+---@param height number
+---@param step number
+---@param gravity number
+function Animator:set_body(radius, height, step, gravity) end
+
+---@param velocity sinew.Vec3
+function Animator:launch(velocity) end
+
+---@return sinew.Vec3?
+function Animator:wall_normal() end
+
+---@return boolean
+function Animator:falling() end
+
+---@return boolean
+function Animator:grounded() end
+
+---@return boolean left, boolean right
+function Animator:planted() end
+
+---@param index integer
+---@return string? name, any value
+function Animator:event(index) end
+
+---@param name string
+---@return number
+function Animator:curve(name) end
+
+core.node = {}
+
+---@param animator sinew.Animator
+---@param id integer
+---@param kind "clip"|"pose"|"blend"|"synced"|"switch"|"layers"
+---@param loop boolean
+---@param motion? sinew.Motion
+---@return integer # the child's number
+function core.node.add(animator, id, kind, loop, motion) end
+
+---@param animator sinew.Animator
+---@param id integer
+function core.node.remove(animator, id) end
+
+---@param animator sinew.Animator
+---@param id integer
+---@param rate number
+function core.node.set_rate(animator, id, rate) end
+
+---@param animator sinew.Animator
+---@param id integer
+---@param weight number
+function core.node.set_weight(animator, id, weight) end
+
+---@param animator sinew.Animator
+---@param id integer
+---@param rate number
+---@param ... number each child's number, then its weight
+function core.node.set_weights(animator, id, rate, ...) end
+
+---@param animator sinew.Animator
+---@param id integer
+---@param share number
+function core.node.set_travel(animator, id, share) end
+
+---@param animator sinew.Animator
+---@param id integer
+---@param ghost boolean
+function core.node.set_ghost(animator, id, ghost) end
+
+---@param animator sinew.Animator
+---@param id integer
+---@param mask? sinew.Mask
+---@param reference? sinew.Motion
+function core.node.set_layer(animator, id, mask, reference) end
+
+---@param animator sinew.Animator
+---@param id integer
+---@param pose sinew.Pose
+---@param velocity sinew.Vec3
+---@param turn number
+function core.node.set_pose(animator, id, pose, velocity, turn) end
+
+---@param animator sinew.Animator
+---@param id integer
+---@param blend number
+---@param easing? userdata
+---@param inertialize? boolean
+---@param finishes? boolean
+---@param match? "phase"|"pose"
+---@param from? number
+---@param to? number
+function core.node.enter(animator, id, blend, easing, inertialize, finishes, match, from, to) end
+
+---@param animator sinew.Animator
+---@param id integer
+---@param phase number
+function core.node.seek(animator, id, phase) end
+
+---@param animator sinew.Animator
+---@param id integer
+---@return number phase, number cycle_time, number rate, boolean loop, number stride, number stride_time
+function core.node.clock(animator, id) end
+
+---@param animator sinew.Animator
+---@param id integer
+---@return number
+function core.node.fade(animator, id) end
+
+---@class sinew.Feet
+local Feet = {}
+
+---@param animator sinew.Animator
+---@return sinew.Feet
+function core.feet(animator) end
+
+---@param options sinew.FootOptions
+---@param weight number
+---@param dt number
+---@param terrain sinew.Terrain
+function Feet:plant(options, weight, dt, terrain) end
+
+---@class sinew.Chain
+local Chain = {}
+
+---@param animator sinew.Animator
+---@param root sinew.Joint
+---@return sinew.Chain
+function core.chain(animator, root) end
+
+---@param options sinew.SpringOptions
+---@param weight number
+---@param dt number
+function Chain:step(options, weight, dt) end
+
+---@class sinew.Batch
+local Batch = {}
+
+---@param animators sinew.Animator[]
+---@return sinew.Batch
+function core.batch(animators) end
+
+function Batch:begin_step() end
+
+---@param dt number
+function Batch:animate(dt) end
+
+---@param terrain sinew.Terrain
+---@param dt number
+function Batch:end_step(terrain, dt) end
+
+---@param after integer
+---@return integer?
+function Batch:next_with_events(after) end
+
+---@param point sinew.Vec3
+---@param radius number
+---@param found integer[] gets their places in the batch
+---@return integer count
+function Batch:near(point, radius, found) end
+
+function Batch:forget() end
+
+---The solids of a level, as C holds them.
+---@class sinew.Terrain
+local Terrain = {}
+
+---@param solids sinew.Solid[]
+---@return sinew.Terrain
+function core.terrain(solids) end
+
+---@param origin sinew.Vec3
+---@param direction sinew.Vec3
+---@param reach? number
+---@return sinew.Vec3? point, sinew.Vec3 normal, number distance, integer solid
+function Terrain:ray(origin, direction, reach) end
+
+---@param from sinew.Vec3
+---@param to sinew.Vec3
+---@param radius number
+---@param motion sinew.Vec3
+---@return sinew.Vec3? point, sinew.Vec3 normal, number distance, integer solid
+function Terrain:sweep(from, to, radius, motion) end
+
+---@param point sinew.Vec3
+---@param step number
+---@return sinew.Vec3? point, sinew.Vec3 normal, number distance, integer solid
+function Terrain:ground(point, step) end
+
+---@param from sinew.Vec3
+---@param to sinew.Vec3
+---@param radius number
+---@param height number
+---@param step number
+---@return boolean
+function Terrain:walkable(from, to, radius, height, step) end
