@@ -138,7 +138,7 @@ function traversal.vault()
       local tuck = tucks[index](time)
       local aside = ramp(tuck, 0, 0.95)
       foot.ankle = foot.ankle + { -(0.5 + 0.21 * index) * aside, tuck, leads[index](time) }
-      foot.roll, foot.pitch = -(32 + 18 * index) * aside, rig.mix(foot.pitch, index == 1 and -50 or -10, aside)
+      foot.roll, foot.pitch = -68 * aside, rig.mix(foot.pitch, index == 1 and -62 or -10, aside)
     end
     controls.arms[2] = rig.mix(controls.arms[2], { swing = 25, spread = 50, elbow = 45, inward = 0 }, over)
     local holding = math.min(math.max(time, PLANT), RELEASE)

@@ -1,8 +1,11 @@
 /* What an animator's clips say about the present moment, blended as their poses are. */
 #include "anim/node.h"
+#include "ik/sole.h"
 #include "sinew/edit.h"
 
-#define IDLE_SAY 0.1f /* beside a gait: however short its steps, they lift the feet */
+#define LONGEST_LOOK 1.2 /* seconds of a clip, for its next footfall */
+#define SETTLING 0.15    /* seconds */
+#define IDLE_SAY 0.1f    /* beside a gait: however short its steps, they lift the feet */
 
 /* How much of what shows at a joint has any of the flags in its present frame. */
 static float flag_weight(const sn_node *node, unsigned flags, int joint, bool newest_only) {
@@ -42,6 +45,63 @@ unsigned sn_animator_contacts(const sn_animator *animator) {
     contacts |= (on_toe ? SN_TOE_DOWN : SN_HEEL_DOWN) << side;
   }
   return contacts;
+}
+
+/* A footfall counts as the next until it is half over. */
+static sn_landing clip_landing(const sn_node *clip, int side) {
+  const sn_motion *motion = clip->motion;
+  int spans = motion->frames->frame_count - 1, way = clip->pace < 0 ? -1 : 1;
+  double frame_time = motion->frames->frame_time, now = clip->time / frame_time;
+  if (spans < 1 || !(fabs(now) < 1e9)) return (sn_landing){0};
+  int most = (int)fmin(LONGEST_LOOK / frame_time, 1000), here = (int)round(now), first = -most, last = first;
+  for (int n = -most; n <= most; n++) {
+    int frame = clip->loop ? ((here + way * n) % spans + spans) % spans : clampi(here + way * n, 0, spans);
+    if (motion->flags[frame] & SN_FOOT_DOWN << side) {
+      last = n;
+    } else if (last >= first && first + last >= 0) {
+      break;
+    } else {
+      first = n + 1;
+    }
+  }
+  if (last < first) return (sn_landing){0};
+  /* Where it stands a moment after it has come down. */
+  int stood = here + way * clampi(first + (int)(SETTLING / frame_time), 0, last < 0 ? 0 : last);
+  sn_pose pose =
+      sn_clip_frame(motion->frames, clip->loop ? (stood % spans + spans) % spans : clampi(stood, 0, spans));
+  sn_facing step = sn_motion_step(motion, clip->time, stood * frame_time, clip->loop).ground;
+  vec3s ball =
+      sn_pose_to_world(&pose, pose.skeleton->roles[SN_FOOT + side], sn_sole_of(pose.skeleton, side).ball);
+  double seconds =
+      fmax(way * (here + way * (first - 0.5) - now), 0) * frame_time / fmax(fabs(clip->pace), 1e-3);
+  return (sn_landing){true, (float)seconds, sn_transform_point(sn_facing_transform(step), ball)};
+}
+
+/* The place is blended as poses are, and the time as contacts are. */
+static sn_landing landing(const sn_node *node, int side) {
+  if (node->motion) return clip_landing(node, side);
+  sn_landing sum = {0};
+  float total = 0, timed = 0;
+  for (const sn_node *child = node->first; child; child = child->next) {
+    float weight = child->weight;
+    if (node->kind == SN_LAYERS_NODE)
+      weight = sn_node_cover(child, node->animator->pose.skeleton->roles[SN_FOOT + side]);
+    if (!sn_node_is_blend(node) && child == node->first) weight = 1;
+    sn_landing own = weight > 0 ? landing(child, side) : (sn_landing){0};
+    if (!own.known) continue;
+    float kept = sn_node_is_blend(node) ? 1 : 1 - weight,
+          say = node->gaits && !child->gaits ? 1e-3f * weight : weight;
+    sum = (sn_landing){true, kept * sum.seconds + say * own.seconds,
+                       v3_step(v3_scale(sum.ball, kept), own.ball, weight)};
+    total = kept * total + weight;
+    timed = kept * timed + say;
+  }
+  return sum.known ? (sn_landing){true, sum.seconds / timed, v3_scale(sum.ball, 1 / total)} : sum;
+}
+
+sn_landing sn_animator_landing(const sn_animator *animator, int side) {
+  return sn_skeleton_is_humanoid(animator->pose.skeleton) ? landing(animator->nodes[0], side)
+                                                          : (sn_landing){0};
 }
 
 /* False if no clip that plays below the node has the curve. A layer that lacks it leaves it alone. */

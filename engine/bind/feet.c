@@ -85,7 +85,7 @@ static int create(lua_State *L) {
   return bind_fill(L, box, sn_feet_create(skeleton, &error), 0, &error);
 }
 
-/* The ground of a level, as far up as a foot can be lifted from the body's own footing. */
+/* The ground of a level, as far up or down as a foot can be lifted from the body's own footing. */
 typedef struct level_ground {
   const sn_level *level;
   float footing, step;
@@ -93,10 +93,11 @@ typedef struct level_ground {
 
 static bool query_level(void *context, vec3s point, float *height, vec3s *normal) {
   const level_ground *ground = context;
-  sn_hit hit = sn_level_foothold(ground->level, v3(point.x, ground->footing, point.z), ground->step);
+  sn_hit hit;
+  bool found = sn_level_foothold(ground->level, v3(point.x, ground->footing, point.z), ground->step, &hit);
   *height = hit.point.y;
   *normal = hit.normal;
-  return true;
+  return found;
 }
 
 static int plant(lua_State *L) {
@@ -110,12 +111,17 @@ static int plant(lua_State *L) {
   sn_feet_settings settings = read_settings(L, 2, &script);
   const sn_body *body = sn_animator_body(animator);
   level_ground ground = {level, sn_animator_placement(animator)->position.y, body->build.step};
+  bool is_broken = settings.ground;
   if (!settings.ground && body->build.radius > 0) {
+    float stride = body->build.height / 2 + 30 * v3_length(sn_animator_travel(animator));
+    is_broken = !sn_level_is_open(level, sn_animator_placement(animator)->position, stride);
     settings.ground = query_level;
     settings.context = &ground;
   }
   settings.weight = weight;
   settings.carried = body->falling || sn_animator_is_ghost(animator);
+  for (int side = 0; side < 2 && is_broken && !settings.carried; side++)
+    settings.landings[side] = sn_animator_landing(animator, side);
   sn_feet_plant(feet, sn_animator_pose(animator), *sn_animator_placement(animator),
                 sn_animator_contacts(animator), &settings, dt);
   raise_any_problem(&script);

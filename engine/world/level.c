@@ -65,11 +65,20 @@ sn_hit sn_level_ground(const sn_level *level, vec3s point, float step) {
   return sn_level_support(level, point, 0, step);
 }
 
-sn_hit sn_level_foothold(const sn_level *level, vec3s point, float step) {
-  sn_hit high = sn_level_ground(level, point, 2 * step);
-  bool is_wall = high.solid != SN_GROUND && level->solids[high.solid].solid.kind == SN_BOX &&
-                 -high.distance > 1.1f * step;
-  return is_wall ? sn_level_ground(level, point, 1.1f * step) : high;
+static float foot_reach(const sn_level *level, const sn_hit *hit, float step) {
+  return step * (hit->solid != SN_GROUND && level->solids[hit->solid].solid.kind != SN_BOX ? 2 : 1.2f);
+}
+
+bool sn_level_foothold(const sn_level *level, vec3s point, float step, sn_hit *hit) {
+  *hit = sn_level_ground(level, point, 2 * step);
+  if (-hit->distance > foot_reach(level, hit, step)) *hit = sn_level_ground(level, point, step);
+  return hit->distance <= foot_reach(level, hit, step);
+}
+
+bool sn_level_is_open(const sn_level *level, vec3s point, float radius) {
+  for (int n = 0; n < level->count; n++)
+    if (find_footing(&level->solids[n], point, radius, &(footing){0})) return false;
+  return true;
 }
 
 float sn_level_ceiling(const sn_level *level, vec3s point, float radius) {

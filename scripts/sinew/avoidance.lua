@@ -41,8 +41,11 @@ end
 local function neighbours_of(character, position, speed, ignored)
   local list = {}
   for _, other in ipairs(crowd.nearby(character, 2 * character._build.radius + 1.2 * HORIZON * speed)) do
+    if #list == NEIGHBOURS then
+      break
+    end
     local gap, velocity = other.position - position, other.velocity
-    if other ~= ignored and #list < NEIGHBOURS and math.abs(gap.y) < character._build.height / 2 then
+    if other ~= ignored and math.abs(gap.y) < character._build.height / 2 then
       list[#list + 1] =
         { gap.x, gap.z, velocity.x, velocity.z, SPACE * (character._build.radius + other._build.radius) }
     end
@@ -54,16 +57,16 @@ end
 ---@param wanted sinew.Vec3
 ---@param distance number metres to its goal, past which nothing matters
 ---@param ignored? sinew.Character
----@return sinew.Vec3 velocity
-function avoidance.steer(character, wanted, distance, ignored)
+---@return number turn, number pace # radians to the left of the wanted velocity, and a share of its speed
+function avoidance.swerve(character, wanted, distance, ignored)
   local position, speed, build = character.position, wanted:length(), character._build
   local neighbours = neighbours_of(character, position, speed, ignored)
   if not neighbours[1] or speed == 0 then
-    return wanted
+    return 0, 1
   end
   local heading, own, horizon = wanted:yaw(), character.velocity, math.min(HORIZON, distance / speed)
   local own_x, own_z, terrain = own.x, own.z, level._terrain()
-  local best, best_cost = wanted * PACES[#PACES], math.huge
+  local best_turn, best_pace, best_cost = 0, PACES[#PACES], math.huge
   for _, pace in ipairs(PACES) do
     for _, turn in ipairs(TURNS) do
       local vx, vz = pace * speed * math.sin(heading + turn), pace * speed * math.cos(heading + turn)
@@ -76,15 +79,14 @@ function avoidance.steer(character, wanted, distance, ignored)
       end
       cost = cost + CAUTION * math.max(1 / soonest - 1 / horizon, 0)
       if cost < best_cost then
-        local velocity = core.vec3(vx, 0, vz)
-        local ahead = position + velocity * (2 * build.radius / (pace * speed))
+        local ahead = position + core.vec3(vx, 0, vz) * (2 * build.radius / (pace * speed))
         if turn == 0 or terrain:walkable(position, ahead, build.radius, build.height, build.step) then
-          best, best_cost = velocity, cost
+          best_turn, best_pace, best_cost = turn, pace, cost
         end
       end
     end
   end
-  return best
+  return best_turn, best_pace
 end
 
 return avoidance

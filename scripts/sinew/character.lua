@@ -5,6 +5,7 @@ local controller = require "sinew.controller"
 local core = require "sinew.core"
 local crowd = require "sinew.crowd"
 local driver = require "sinew.driver"
+local level = require "sinew.level"
 local model = require "sinew.model"
 local sequence = require "sinew.sequence"
 local world = require "sinew.world"
@@ -26,6 +27,7 @@ local character = {}
 ---@field fade number the weight that the latest crossfade has reached
 ---@field grounded boolean false while the clip is in a jump, or the body falls
 ---@field falling boolean its body has nothing under it
+---@field on_stairs boolean it is on stairs, or about to be, and so should shorten its stride
 ---@field wall_normal? sinew.Vec3 the normal of what its body ran into in the last step
 ---@field wanted_velocity sinew.Vec3 what its order asks of its controller; may be set when it has none
 ---@field wanted_direction sinew.Vec3 the way to face, or zero; likewise
@@ -65,6 +67,19 @@ getters.phase = function(self)
 end
 getters.fade = function(self)
   return core.node.fade(self._animator, (self._machine.active or self._machine).id)
+end
+getters.on_stairs = function(self)
+  if not level._has_stairs() then
+    return false
+  end
+  local position, lead = self.position, self._build.radius + 0.45 * self.velocity:flat():length()
+  for part = 0, 2 do
+    local _, _, solid = level.ground(position + self.forward * (lead * (part - 0.3) / 1.7), 2 * self._build.step)
+    if solid and solid.kind == "stairs" then
+      return true
+    end
+  end
+  return false
 end
 getters.has_order = function(self)
   return self._order ~= false

@@ -129,6 +129,16 @@ function check.type(value)
   return type(metatable) == "table" and rawget(metatable, "__name") or core.type(value)
 end
 
+local kind_sets = setmetatable({}, {
+  __index = function(sets, kinds)
+    sets[kinds] = {}
+    for kind in kinds:gmatch "[^|]+" do
+      sets[kinds][kind] = true
+    end
+    return sets[kinds]
+  end,
+})
+
 ---@generic T
 ---@param value T
 ---@param kinds string such as "number|string|nil"
@@ -136,7 +146,7 @@ end
 ---@return T
 function check.is(value, kinds, what)
   local kind = check.type(value)
-  if not ("|" .. kinds .. "|"):find("|" .. kind .. "|", 1, true) or value ~= value then
+  if not kind_sets[kinds][kind] or value ~= value then
     local expected = kinds:gsub("|nil", ""):gsub("|", " or ")
     check.fail("%s: %s expected, got %s", what, expected, value ~= value and "NaN" or kind)
   end

@@ -39,7 +39,7 @@ local FIELDS = {
 local STAIRS_FIELDS = check.merge(FIELDS, { steps = "number|nil" })
 local RISER = 0.17
 
--- Its lists are replaced and never changed. `terrain` and `maps` are made from `solids` when they are needed.
+-- Its lists are replaced and never changed. The rest is made from `solids` when it is needed.
 local state = { solids = {}, as_set = {} }
 
 ---@param solids sinew.Solid[]
@@ -196,6 +196,17 @@ function level.route(from, to, body)
   state.maps = state.maps or {}
   state.maps[key] = state.maps[key] or route.map(level._terrain(), state.solids, build)
   return route.find(state.maps[key], vec3(from), vec3(to))
+end
+
+---@return boolean
+function level._has_stairs()
+  if state.has_stairs == nil then
+    state.has_stairs = false
+    for _, solid in ipairs(state.solids) do
+      state.has_stairs = state.has_stairs or solid.kind == "stairs"
+    end
+  end
+  return state.has_stairs
 end
 
 ---@return table

@@ -16,6 +16,7 @@ local SIDEWAYS = 1.6 -- metres a second squared, in a bend
 local TURN_RATE = 1.5 -- radians a second, in a bend
 local LOOK_AHEAD = 0.55 -- seconds along a path that is steered for
 local REVIEW = 10 -- steps between looks at whether a route still holds
+local RETHINK = 6 -- steps between looks at other characters
 local PATIENCE = 4 -- seconds
 
 ---What a character has been told to do. It is plain data.
@@ -51,6 +52,8 @@ end
 function steering.give(character, order)
   steering.finish(character, false)
   order.speed, order.age = order.speed or 1.3 * scale_of(character), 0
+  -- So that a crowd does not do all its thinking in the same step.
+  order.turn_slot = math.floor(math.abs(character.position:dot { 7.3, 0, 3.1 }) % RETHINK)
   character._order, character._heeds = order, false
 end
 
@@ -67,12 +70,15 @@ end
 ---@param speed number
 ---@param distance number
 local function head(character, order, way, speed, distance)
-  local velocity = way:flat():normalized() * speed
+  local least = math.min(order.speed, 1.3 * CREEP * scale_of(character))
+  local velocity = way:flat():normalized() * math.max(speed, least)
   if order.avoid ~= false then
-    velocity = avoidance.steer(character, velocity, distance, order.target)
+    if not order.turn or character._tick % RETHINK == order.turn_slot then
+      order.turn, order.ease = avoidance.swerve(character, velocity, distance, order.target)
+    end
+    velocity = core.quat.from_yaw(order.turn) * velocity * order.ease
   end
   local facing = math.max(velocity:normalized():dot(character.forward), 0)
-  local least = math.min(order.speed, 1.3 * CREEP * scale_of(character))
   want(character, velocity:normalized() * math.max(velocity:length() * facing, least))
 end
 
@@ -117,7 +123,7 @@ local function approach(character, order, goal, within)
   local position, build = character.position, character._build
   order.steps = (order.steps or -1) + 1
   if
-    (order.steps % REVIEW == 0 or not order.corners)
+    (order.steps == 0 or (order.steps + order.turn_slot) % REVIEW == 0)
     and not character.falling
     and not review(character, order, goal)
   then

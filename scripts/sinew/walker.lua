@@ -3,6 +3,7 @@ local blend = require "sinew.nodes.blend"
 local check = require "sinew.check"
 local controller = require "sinew.controller"
 local model = require "sinew.model"
+local parameter = require "sinew.parameter"
 local post = require "sinew.post"
 
 local walker = {}
@@ -28,16 +29,20 @@ local FIELDS = {
   name = "string|nil",
 }
 
----@param character sinew.Character
----@return number
-local function speed(character)
-  return character.wanted_velocity:length()
-end
+-- For a 1.8 m character, whose short steps then take stairs one at a time.
+local STAIRS_SPEED, FASTEST_ON_STAIRS = 0.6, 1.8
 
 ---@param character sinew.Character
----@return boolean
-local function moving(character)
-  return speed(character) > 0.02 * character.model.skeleton.height
+---@param dt number
+local function steer(character, dt)
+  local velocity, direction, scale =
+    character.wanted_velocity, character.wanted_direction, character._model.skeleton.height / 1.8
+  local speed = velocity:length()
+  character._moving = speed > 0.04 * scale
+  character._gait_speed = character.on_stairs and math.min(speed, STAIRS_SPEED * scale) or speed
+  local hurry = character._moving and math.min(math.sqrt(speed / character._gait_speed), FASTEST_ON_STAIRS) or 1
+  character._hurry, character._hurry_rate = parameter.follow(character._hurry, character._hurry_rate, hurry, 0.3, dt)
+  character:turn_toward(direction:length() > 0 and direction or velocity, dt)
 end
 
 ---A controller for a humanoid that goes at its `wanted_velocity` and turns to its `wanted_direction`.
@@ -48,21 +53,19 @@ function walker.new(options)
   local clips = model.load("mannequin").clips
   return controller.new {
     name = options.name,
-    vars = options.vars,
+    vars = check.merge({ _moving = false, _gait_speed = 0, _hurry = 1, _hurry_rate = 0 }, options.vars),
     on = options.on,
     layers = options.layers,
     body = options.body or options.body == nil,
-    update = function(character, dt)
-      local direction = character.wanted_direction
-      character:turn_toward(direction:length() > 0 and direction or character.wanted_velocity, dt)
-    end,
+    update = steer,
     start = "idle",
     states = {
       -- At this point of a stride the feet pass each other, which is nearest to standing.
-      idle = { play = options.idle or clips.idle, { to = "move", when = moving, blend = 0.4, phase = 0.35 } },
+      idle = { play = options.idle or clips.idle, { to = "move", when = "_moving", blend = 0.4, phase = 0.35 } },
       move = {
-        play = blend.line(speed, options.gaits or { clips.stroll, clips.walk, clips.jog, clips.run }),
-        { to = "idle", unless = moving, blend = 0.4 },
+        play = blend.line("_gait_speed", options.gaits or { clips.stroll, clips.walk, clips.jog, clips.run }),
+        rate = "_hurry",
+        { to = "idle", unless = "_moving", blend = 0.4 },
       },
     },
     post = { post.foot_lock(), table.unpack(options.post or {}) },

@@ -24,6 +24,14 @@ bool sn_animator_airborne(const sn_animator *animator);
 bool sn_animator_is_ghost(const sn_animator *animator);
 /* The feet that are down in most of what shows, as the bits of sn_clip_contacts. */
 unsigned sn_animator_contacts(const sn_animator *animator);
+/* Where a foot will next stand, if what plays carries on as it is. */
+typedef struct sn_landing {
+  bool known;
+  float seconds; /* until it comes down; 0 if it just has */
+  vec3s ball;    /* of the foot, relative to the placement */
+} sn_landing;
+
+sn_landing sn_animator_landing(const sn_animator *animator, int side);
 /* A curve, blended as the poses are. A clip that lacks it counts as 0. */
 float sn_animator_curve(const sn_animator *animator, const char *name);
 

@@ -18,6 +18,8 @@ typedef struct sn_feet_settings {
   bool align;      /* lay the soles along the ground */
   bool tidy_steps; /* when standing, step a foot back that was left out of place */
   bool carried;    /* the body is falling or climbing: the feet go with it, and leave the ground alone */
+  /* If they are known, steps are lengthened or shortened to land on one tread, and rise and fall in time. */
+  sn_landing landings[2];
 } sn_feet_settings;
 
 sn_feet_settings sn_feet_defaults(void);

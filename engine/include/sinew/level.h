@@ -43,8 +43,11 @@ bool sn_level_ray(const sn_level *level, vec3s origin, vec3s direction, float re
 bool sn_level_sweep(const sn_level *level, sn_capsule capsule, vec3s motion, sn_hit *hit);
 /* The highest surface that is under a point, or no more than `step` above it. */
 sn_hit sn_level_ground(const sn_level *level, vec3s point, float step);
-/* Likewise for a foot, which gets further up a ramp or stairs than the body steps at once. */
-sn_hit sn_level_foothold(const sn_level *level, vec3s point, float step);
+/* Likewise for a foot, which gets further up a ramp or stairs than the body steps at once. False over a
+ * ledge. */
+bool sn_level_foothold(const sn_level *level, vec3s point, float step, sn_hit *hit);
+/* True if no solid's footprint comes within `radius` of a point. */
+bool sn_level_is_open(const sn_level *level, vec3s point, float radius);
 
 /* An upright cylinder that stands on its placement. */
 typedef struct sn_build {

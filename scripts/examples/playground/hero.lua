@@ -44,10 +44,7 @@ end
 ---@param dt number
 local function steer(hero, dt)
   local move, running = input.vector "move", input.down "run"
-  local _, _, ahead = sinew.level.ground(hero.position + move * 0.6)
-  local _, _, under = sinew.level.ground(hero.position)
-  local on_stairs = under and under.kind == "stairs" or ahead and ahead.kind == "stairs"
-  local pace = on_stairs and (running and WALK_SPEED or STAIRS_SPEED) or running and RUN_SPEED or WALK_SPEED
+  local pace = hero.on_stairs and STAIRS_SPEED * (running and 1.7 or 1) or running and RUN_SPEED or WALK_SPEED
   local blocked = sinew.level.ray(hero.position + { 0, 0.5, 0 }, move, 0.45)
   hero.speed = blocked and blocked.normal:dot(move) < -0.85 and 0 or move:length() * pace
   hero:turn_toward(hero.has_order and hero.wanted_direction or move, dt)
