@@ -110,6 +110,8 @@ static sn_node *outgoing_of(const sn_node *node) {
 bool sn_node_enter(sn_node *node, const sn_entry *entry, sn_error *error) {
   sn_node *outgoing = outgoing_of(node);
   sn_root_step old_velocity = outgoing ? node->parent->velocity : (sn_root_step){0};
+  node->fade_duration = 0;
+  sn_node_return_buffer(node, SN_OFFSET);
   double phase = entry->from;
   if (outgoing && entry->match == SN_MATCH_PHASE) phase = matching_phase(node, outgoing);
   if (outgoing && entry->match == SN_MATCH_POSE)

@@ -4,8 +4,8 @@
 
 #include <string.h>
 
-#define SAME_STEP 0.25f /* seconds within which two clips' footsteps of one foot are the same step */
-#define LATE_STEP 0.12  /* seconds that a clip looks back for a footstep, as it takes the lead */
+#define SAME_STEP 0.42f /* seconds within which two clips' footsteps of one foot are the same step */
+#define LATE_STEP 0.22  /* strides that a clip looks back for a footstep, as it takes the lead */
 
 static void queue(sn_animator *animator, sn_mark event) {
   sn_marks *list = &animator->events;
@@ -52,7 +52,8 @@ void sn_node_fire(sn_node *clip, sn_crossing crossing) {
   sn_animator *animator = clip->animator;
   double duration = clip->motion->duration, look_back = 0;
   if (crossing.footsteps) {
-    if (animator->footfall.leader != clip && !crossing.fresh) look_back = LATE_STEP;
+    if (animator->footfall.leader != clip && !crossing.fresh)
+      look_back = LATE_STEP * fmin(sn_motion_stride_time(clip->motion), 1.2);
     animator->footfall.leader = clip;
   }
   if (!clip->motion->frames->events.count || clip->silent || !(crossing.events || crossing.footsteps)) return;

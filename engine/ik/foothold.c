@@ -63,7 +63,7 @@ sn_foothold sn_find_foothold(const sn_feet_settings *settings, sn_footprint prin
     return (sn_foothold){v3_zero(), under.point, under.normal, under.found};
 
   sample line[CELLS];
-  int ball = clampi((int)roundf(print.heel / cell), 0, SOLE);
+  int ball = (int)clampf(roundf(print.heel / cell), 0, SOLE);
   for (int n = 0; n < CELLS; n++)
     line[n] = ground_under(
         settings, v3_step(v3_add(print.ball, aside), print.ahead, (float)(n - MARGIN - RANGE - ball) * cell));

@@ -13,9 +13,11 @@ end
 ---@param message string
 ---@return string[] # patterns, each to be found at or after the one before
 local function clues_in(message)
-  local clues, state = {}, message:match "^state '(.-)'"
-  local rest = state and message:sub(#state + 9) or message
-  clues[1] = state and whole_word(state) .. "[\"'%]%s]*=%s*{" or message:find "^any" and "%f[%w_]any%s*=" or nil
+  local clues, rest = { message:find "^any" and "%f[%w_]any%s*=" or nil }, message
+  while rest:find "^state '.-'" do
+    local state, after = rest:match "^state '(.-)':? ?(.*)$"
+    clues[#clues + 1], rest = whole_word(state) .. "[\"'%]%s]*=%s*{", after
+  end
   local word = rest:match "^[^;]-'(.-)'" or rest:match "([%w_]+): [%w ]+ expected, got [^n]"
   clues[#clues + 1] = word and word ~= "" and whole_word(word) or nil
   return clues

@@ -42,19 +42,39 @@ local function travel(hips, from, to)
 end
 
 describe("the playground", function()
-  it("walks, runs, leaps, stops and jumps on its own route", function()
-    local _, hips = play(support.root .. "/scripts/examples/playground/route.txt", {})
+  it("waves, vaults, takes the stairs and the ramp, leaps, jumps and high-fives on its own route", function()
+    local path = support.folder() .. "/trace.csv"
+    program.succeed {
+      "run",
+      program.playground,
+      "--headless",
+      "--input",
+      "scripts/examples/playground/route.txt",
+      "--trace",
+      path,
+    }
+    local joints = program.read_trace(path).joints
+    local hips = joints.Hips
+    local function highest(track, from, to)
+      local most = 0
+      for row = math.floor(from * 60), math.floor(to * 60) do
+        most = math.max(most, track[row][2])
+      end
+      return most
+    end
     near(0, hips[1][1], 1e-6)
     near(1.4, select(2, travel(hips, 1.2, 2.4)), 0.05)
-    near(45, travel(hips, 4.5, 5.3), 3)
-    near(4, select(2, travel(hips, 4.5, 7)), 0.1)
-    for _, span in ipairs { { 5.4, 6.4 }, { 9, 10 } } do
-      local highest = 0
-      for row = span[1] * 60 // 1, span[2] * 60 do
-        highest = math.max(highest, hips[math.floor(row)][2])
-      end
-      below(highest, 1.2)
-    end
+    below(highest(joints.RightHand, 1.5, 2.5), 1.6, "the wave")
+    below(hips[7 * 60][3], 8.5, "the far side of the box")
+    near(0.96 + 0.96, hips[16 * 60][2], 0.05)
+    near(4, select(2, travel(hips, 21.2, 23.4)), 0.1)
+    below(highest(hips, 21.8, 22.8), 1.2, "the leap")
+    below(highest(hips, 25, 26), 1.2, "the jump")
+    below(highest(joints.RightHand, 29, 33), 1.65, "the high five")
+  end)
+
+  it("has a hero controller of under 150 lines", function()
+    below(150, select(2, support.read("scripts/examples/playground/hero.lua"):gsub("\n", "")))
   end)
 
   for name, cast in pairs(CASTS) do

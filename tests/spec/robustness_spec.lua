@@ -34,6 +34,9 @@ local function sample_values()
     animator = { core.animator(mannequin.skeleton) },
   }
   typed.batch = { core.batch(typed.animator) }
+  typed.terrain =
+    { core.terrain { { kind = "stairs", size = { 1, 1, 1 }, steps = 3 }, { kind = "ramp", size = { 1e6, 1e-4, 1 } } } }
+  typed.chain, typed.feet = { core.chain(typed.animator[1], "Spine") }, { core.feet(typed.animator[1]) }
   local all = {
     0,
     1,
@@ -130,6 +133,71 @@ describe("random arguments", function()
       end
     end
     assert.is_true(succeeded > 5000)
+  end)
+
+  it("leave an animator's tree sound, whatever is done to it", function()
+    math.randomseed(5)
+    local typed = sample_values()
+    local animator, batch, done = typed.animator[1], typed.batch[1], 0
+    local function pick(...)
+      return (select(math.random(select("#", ...)), ...))
+    end
+    local function number()
+      return pick(0, 1, -1, math.random(), math.random(), 1e12, 1e-30)
+    end
+    local function flag()
+      return math.random() < 0.5
+    end
+    local function add()
+      return "add",
+        pick("clip", "clip", "pose", "blend", "synced", "switch", "switch", "layers"),
+        flag(),
+        pick(table.unpack(typed.motion))
+    end
+    local calls = {
+      add,
+      add,
+      add,
+      function()
+        return pick("set_rate", "set_weight", "set_weight", "set_travel", "seek", "clock", "fade"), number()
+      end,
+      function()
+        return math.random() < 0.2 and "remove" or "set_ghost", flag()
+      end,
+      function()
+        return "set_layer", pick(nil, typed.mask[2]), pick(nil, table.unpack(typed.motion))
+      end,
+      function()
+        return "set_pose", pick(table.unpack(typed.pose)), { number(), 0, 0 }, number()
+      end,
+      function()
+        return "enter",
+          number(),
+          nil,
+          flag(),
+          flag(),
+          pick(nil, nil, nil, "phase", "pose"),
+          pick(nil, number()),
+          number()
+      end,
+    }
+    local function call(name, ...)
+      done = done + (pcall(core.node[name], animator, math.random(14), ...) and 1 or 0)
+    end
+    for step = 1, 12000 do
+      call(calls[math.random(#calls)]())
+      if step % 150 == 0 then
+        core.node.remove(animator, 1)
+        animator:set_body(math.abs(number()), math.abs(number()), math.abs(number()), number())
+      elseif step % 7 == 0 then
+        batch:animate(math.abs(number()))
+        batch:end_step(typed.terrain[1], math.abs(number()))
+        typed.feet[1]:plant({}, 1, math.abs(number()), typed.terrain[1])
+        typed.chain[1]:step({}, 1, math.abs(number()))
+        animator:curve "any"
+      end
+    end
+    assert.is_true(done > 4000)
   end)
 
   it("cannot reach an object after it is finalised", function()

@@ -1,0 +1,129 @@
+/* Events and root motion through an animator's tree, over random steps. */
+#include "support.h"
+
+enum { EVENTS = 6, MOST_FIRED = 4000 };
+
+typedef struct rig {
+  sn_clip *clip;
+  sn_motion *motion;
+  sn_animator *animator;
+  sn_node *node;
+  int fired[MOST_FIRED], count;
+} rig;
+
+/* One second long, with events at both ends and two at one moment. In a synced blend, it follows that clock.
+ */
+static const double times[EVENTS] = {0, 0.25, 0.5, 0.5, 0.875, 1};
+
+static void set_up(rig *rig, bool loop, bool synced) {
+  sn_skeleton *skeleton = random_skeleton(3);
+  sn_clip *bare = random_clip(skeleton, 31);
+  sn_mark events[EVENTS];
+  for (int n = 0; n < EVENTS; n++) events[n] = (sn_mark){times[n], (float)n, "mark"};
+  *rig = (struct rig){.clip = sn_clip_with_events(bare, events, EVENTS, NULL),
+                      .animator = sn_animator_create(skeleton)};
+  rig->motion = sn_motion_create(rig->clip, skeleton, NULL);
+  sn_node *parent = sn_animator_root(rig->animator);
+  if (synced) parent = sn_node_add(parent, SN_SYNCED_NODE, NULL, loop, NULL);
+  sn_node *leaf = sn_node_add(parent, SN_CLIP_NODE, rig->motion, loop, NULL);
+  sn_node_set_weight(leaf, 1);
+  rig->node = synced ? parent : leaf;
+  sn_clip_release(bare);
+  sn_skeleton_release(skeleton);
+}
+
+static void tear_down(rig *rig) {
+  sn_animator_destroy(rig->animator);
+  sn_motion_release(rig->motion);
+  sn_clip_release(rig->clip);
+}
+
+/* Steps are whole numbers of 1/1024 s, so they sum exactly, and often end right on an event. */
+static void run_for(rig *rig, int ticks) {
+  while (ticks > 0) {
+    float kind = random_between(0, 1);
+    int step = kind < 0.1f ? 0 : kind < 0.5f ? 128 : (int)random_between(1, kind < 0.9f ? 60 : 3500), count;
+    step = step < ticks ? step : ticks;
+    ticks -= step;
+    sn_animators_advance(&rig->animator, 1, (float)step / 1024);
+    const sn_mark *events = sn_animator_events(rig->animator, &count);
+    for (int n = 0; n < count; n++) rig->fired[rig->count++] = (int)events[n].value;
+  }
+}
+
+static void each_crossing_fires_once_and_in_order_whatever_the_steps(void **state) {
+  (void)state;
+  for (int round = 0; round < 200; round++) {
+    bool loop = round % 2, backward = round / 2 % 2;
+    int laps = (int)random_between(1, 9);
+    rig rig;
+    set_up(&rig, loop, round / 4 % 2);
+    sn_node_set_rate(rig.node, backward ? -1 : 1);
+    sn_node_enter(rig.node, &(sn_entry){.from = backward}, NULL);
+    run_for(&rig, 1024 * laps + 64);
+    assert_int_equal(rig.count, loop ? laps * EVENTS + 1 : EVENTS);
+    for (int n = 0; n < rig.count; n++)
+      assert_int_equal(rig.fired[n], backward ? EVENTS - 1 - n % EVENTS : n % EVENTS);
+    tear_down(&rig);
+  }
+}
+
+static void steps_of_any_length_fire_as_many_as_the_time_holds(void **state) {
+  (void)state;
+  for (int round = 0; round < 40; round++) {
+    rig rig;
+    set_up(&rig, true, round % 2);
+    double time = 0;
+    int total = 0, expected = 0, count;
+    for (int n = 0; n < 300; n++) {
+      float dt = n % 3 ? random_between(0, 0.3f) : 1.0f / 60;
+      time += dt;
+      sn_animators_advance(&rig.animator, 1, dt);
+      sn_animator_events(rig.animator, &count);
+      total += count;
+    }
+    for (int n = 0; n < EVENTS; n++) expected += (int)floor(time - times[n]) + 1;
+    assert_int_equal(total, expected);
+    tear_down(&rig);
+  }
+}
+
+static void a_seek_fires_nothing_and_turning_back_on_an_event_does_not_repeat_it(void **state) {
+  (void)state;
+  rig rig;
+  set_up(&rig, true, false);
+  sn_node_seek(rig.node, 0.5);
+  run_for(&rig, 384);
+  sn_node_set_rate(rig.node, -1);
+  run_for(&rig, 128);
+  sn_node_seek(rig.node, 7.125);
+  run_for(&rig, 64);
+  assert_int_equal(rig.count, 1);
+  assert_int_equal(rig.fired[0], 4);
+  tear_down(&rig);
+}
+
+static void root_motion_is_the_same_whatever_the_steps(void **state) {
+  (void)state;
+  for (int round = 0; round < 100; round++) {
+    bool loop = round % 2;
+    float rate = random_between(-2, 2);
+    int ticks = (int)random_between(1, 6000);
+    rig rig;
+    set_up(&rig, loop, round / 2 % 2);
+    sn_node_set_rate(rig.node, rate);
+    sn_node_seek(rig.node, 0.5);
+    run_for(&rig, ticks);
+    sn_facing expected = sn_clip_root_motion(rig.clip, 0.5, 0.5 + (double)rate * ticks / 1024, loop);
+    const sn_placement *placement = sn_animator_placement(rig.animator);
+    assert_same_vector(placement->position, v3(expected.x, 0, expected.z), 2e-3f);
+    assert_near(sn_wrap_angle(placement->yaw - expected.yaw), 0, 1e-3);
+    tear_down(&rig);
+  }
+}
+
+test_list node_tests = {TEST(each_crossing_fires_once_and_in_order_whatever_the_steps),
+                        TEST(steps_of_any_length_fire_as_many_as_the_time_holds),
+                        TEST(a_seek_fires_nothing_and_turning_back_on_an_event_does_not_repeat_it),
+                        TEST(root_motion_is_the_same_whatever_the_steps),
+                        {0}};
