@@ -8,7 +8,7 @@ SOURCES := $(sort $(wildcard engine/*/*.c tests/*/*.c))
 PREMAKE = $(if $(shell command -v premake5),premake5,premake4 --file=premake5.lua)
 COMPILE = $(MAKE) --no-print-directory -j$(JOBS) -C build/make config=$(CONFIG)
 
-.PHONY: all run test bench fuzz lint format pictures clean generate
+.PHONY: all run test bench fuzz lint format pictures reference clean generate
 .NOTPARALLEL:
 
 all: generate
@@ -40,6 +40,9 @@ format:
 
 pictures: all
 	@tools/pictures.sh
+
+reference: all
+	@build/sinew run tools/api_reference.lua -- --write docs/api.md $$(find scripts -name '*.lua' | sort)
 
 clean:
 	rm -rf build

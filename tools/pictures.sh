@@ -8,5 +8,11 @@ picture() { build/sinew run --headless --screenshot "docs/pictures/$1.png" --siz
 
 picture mannequin 1200x340 0 tools/pictures/lineup.lua
 picture ik 900x520 0.5 scripts/examples/ik.lua -- --solver optimize
-picture terrain 900x400 2.8 scripts/examples/terrain.lua
+picture terrain 900x400 3.25 scripts/examples/terrain.lua
 picture skinning 1100x600 5 scripts/examples/skinning.lua
+picture playground 1200x520 5.72 tools/pictures/playground.lua --input scripts/examples/playground/route.txt
+picture path 900x440 7.2 scripts/examples/path.lua
+picture strafe 900x440 1.62 scripts/examples/strafe.lua --input tools/pictures/strafe.txt
+picture layers 1000x380 1.68 scripts/examples/layers.lua
+picture avoidance 1000x560 6.5 scripts/examples/avoidance.lua
+picture interaction 900x440 4.02 scripts/examples/interaction.lua

@@ -85,6 +85,13 @@ local function pose_leg(pose, side, foot, facing)
   pose:set_local_rotation(side .. "ToeBase", rig.turn(0, -foot.toes, 0))
 end
 
+---@param value number
+---@param most number
+---@return number # eased into the bound
+local function at_most(value, most)
+  return value / (1 + (value / most) ^ 6) ^ (1 / 6)
+end
+
 ---@param pose sinew.Pose
 ---@param side table
 ---@param reach mannequin.Reach
@@ -107,7 +114,11 @@ local function pose_reach(pose, side, reach)
   pose:set_rotation(upper, quat.look(-elbow, -elbow:cross(along) * side.sign) * quat.from_yaw(side.sign * at_shoulder))
   pose:set_local_rotation(lower, quat.from_yaw(-side.sign * at_elbow))
   local turned = pose:rotation(hand):slerp(quat.look(reach.palm:cross(reach.fingers) * side.sign, -reach.palm), weight)
-  pose:set_rotation(hand, turned)
+  -- A wrist bends far toward its back, and little toward the thumb.
+  local swing, twist = (pose:rotation(lower):inverse() * turned):swing_twist { 1, 0, 0 }
+  local axis, angle = swing:to_axis_angle()
+  local bend = vec3(0, at_most(axis.y * angle, rad(28)), at_most(axis.z * angle, rad(73)))
+  pose:set_local_rotation(hand, quat.from_axis_angle(bend, bend:length()) * twist)
 end
 
 ---@param pose sinew.Pose

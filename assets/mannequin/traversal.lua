@@ -83,7 +83,7 @@ end
 ---From a jog, over a box that is 0.85 m high and 0.45 m deep, on the left hand and with the legs to the right.
 ---@return sinew.Clip
 function traversal.vault()
-  local TAKE_OFF, PLANT, RELEASE, LANDING, DURATION = 0.6, 0.82, 1.05, 1.38, 1.8
+  local TAKE_OFF, PLANT, RELEASE, LANDING, DURATION = 0.6, 0.82, 1, 1.38, 1.8
   local WRIST, pace, controls_at = vec3(0.2, 0.89, 2.3), 1 / jog.cycle, gait(jog)
   local leaves, lands = jog.speed * TAKE_OFF, 3.25
   local phase = curve {
@@ -136,7 +136,7 @@ function traversal.vault()
     controls.head = rig.turn(0, 8 * over, -16 * over)
     for index, foot in ipairs(controls.feet) do
       local tuck = tucks[index](time)
-      local aside = ramp(tuck, 0, 0.95)
+      local aside = ramp(tuck, 0, 0.97)
       foot.ankle = foot.ankle + { -(0.5 + 0.21 * index) * aside, tuck, leads[index](time) }
       foot.roll, foot.pitch = -68 * aside, rig.mix(foot.pitch, index == 1 and -62 or -10, aside)
     end
@@ -144,10 +144,10 @@ function traversal.vault()
     local holding = math.min(math.max(time, PLANT), RELEASE)
     local away = travel(time) - travel(holding)
     controls.arms[1].reach = {
-      weight = ramp(time, 0.45, PLANT) - ramp(time, RELEASE, 1.45),
+      weight = ramp(time, 0.45, PLANT) - ramp(time, RELEASE, 1.36),
       wrist = WRIST + vec3(0, 0.5 * math.abs(away), away) * ramp(math.abs(time - holding), 0, 0.3),
       elbow = vec3(0.6, 0, -1),
-      fingers = vec3(0.4, 0, 1),
+      fingers = vec3(0.6, 0, 1),
       palm = vec3(0, -1, 0),
     }
     return controls

@@ -26,19 +26,22 @@ local function story(a, b)
       { a, clips.high_five, joint = "right_hand" },
       { b, clips.high_five, joint = "right_hand" },
       at = "touch",
+      gap = 0.05,
     }
-    sinew.wait(0.4)
+    b:walk_to { math.random() * 6 - 3, 0, b.position.z > 2 and 0 or 4 }
+    b:face(a, { wait = false })
+    a:walk_to(b, { within = 1.3 })
+    b:face(a)
     a:play(punch, { wait = false })
     a:wait_for "strike"
     b:play(clips.hit, { additive = true, fade_in = 0.05 })
-    sinew.wait(0.5)
-    b:walk_to { math.random() * 6 - 3, 0, b.position.z > 2 and 0 or 4 }
-    b:face(a)
+    a:walk_to { 0, 0, a.position.z > 2 and 0 or 4 }
+    a:face(b)
     a, b = b, a
   end
 end
 
-local scene = { duration = 12 }
+local scene = { duration = 16 }
 
 ---@param state table
 function scene.start(state)

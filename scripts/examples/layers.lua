@@ -14,9 +14,9 @@ end
 
 local SHOWN = {
   { "the walk", {} },
-  { "one-shot, upper body", { sinew.one_shot { play = clips.wave, mask = "upper_body", when = every(3) } } },
+  { "masked one-shot", { sinew.one_shot { play = clips.wave, mask = "upper_body", when = every(3) } } },
   { "additive", { sinew.one_shot { play = clips.hit, additive = true, fade_in = 0.05, when = every(1.5) } } },
-  { "a run's arms, in step", { sinew.layer { play = clips.run, mask = "arms", sync = true } } },
+  { "synced arms", { sinew.layer { play = clips.run, mask = "arms", sync = true } } },
 }
 
 local controllers = {}
@@ -33,7 +33,7 @@ function scene.start(state)
     state[index] =
       sinew.character { model = options.model, controller = controller, position = { 1.5 * (index - 1), 0, 0 } }
   end
-  sinew.camera.orbit({ 2.25, 1, 0 }, { yaw = 2.75, pitch = 0.1, distance = 9, field_of_view = 0.42 })
+  sinew.camera.orbit({ 2.25, 1, 0 }, { yaw = 2.75, pitch = 0.1, distance = 8.5, field_of_view = 0.38 })
 end
 
 ---@param state table

@@ -24,12 +24,16 @@ walk = walk:retarget(model.skeleton)
 -- Below the walk's own speed, a stroll is blended in, and so the stride shortens in tight bends.
 local walker = sinew.walker { gaits = { clips.stroll, walk } }
 local speed = options.speed > 0 and options.speed or walk.speed
-local scene = { duration = 4 + 1.5 * (path.length + points[1]:length()) / speed }
+local scene = { duration = 4 + 2.2 * (path.length + points[1]:length()) / speed }
 
 ---@param state table
 function scene.start(state)
   state.hero = sinew.character { model = model, controller = walker }
-  sinew.camera.follow(state.hero, { distance = 8, pitch = 0.55, yaw = 1.2 })
+  local middle = sinew.vec3()
+  for _, point in ipairs(points) do
+    middle = middle + point / #points
+  end
+  sinew.camera.orbit(middle + { 0, 0.5, 0 }, { distance = 3 + 0.38 * path.length, pitch = 0.5, yaw = 2.6 })
 end
 
 ---@param state table

@@ -87,6 +87,7 @@ end
 ---@field [1] sinew.Partner
 ---@field [2] sinew.Partner
 ---@field at sinew.Moment when they are to be aligned, in each clip
+---@field gap? number metres to leave between the joints, for the flesh around them; 0 by default
 ---@field wait? boolean false lets a sequence go straight on
 
 ---@param given any
@@ -118,12 +119,14 @@ end
 ---The two joints meet on the line between the characters, which each covers a share of in proportion to its reach.
 ---@param a table
 ---@param b table
-local function meet_between(a, b)
+---@param gap number
+local function meet_between(a, b, gap)
   local here, there = a.character.position, b.character.position
   local share = (a.reach:flat():length() + 1e-3) / (a.reach:flat():length() + b.reach:flat():length() + 2e-3)
   local point = here:lerp(there, share):flat() + { 0, (here.y + a.reach.y + there.y + b.reach.y) / 2, 0 }
   for _, own in ipairs { a, b } do
-    own.target = { at = own.time, to = point, joint = own.joint, reach = true }
+    local short = (own.character.position - point):flat():normalized() * (gap / 2)
+    own.target = { at = own.time, to = point + short, joint = own.joint, reach = true }
   end
 end
 
@@ -147,12 +150,12 @@ end
 ---Without, they stand to each other as their clips do. In a sequence it waits for both.
 ---@param pair sinew.Pair
 function actions.pair(pair)
-  check.fields(pair, { at = "string|number", wait = "boolean|nil" }, "pair")
+  check.fields(pair, { at = "string|number", gap = "number|nil", wait = "boolean|nil" }, "pair")
   local a, b = read_partner(pair[1], pair.at, "pair: the first"), read_partner(pair[2], pair.at, "pair: the second")
   if a.character == b.character or (a.joint == nil) ~= (b.joint == nil) then
     check.fail "pair needs two different characters, and a joint for both or for neither"
   end
-  (a.joint and meet_between or keep_as_recorded)(a, b)
+  (a.joint and meet_between or keep_as_recorded)(a, b, pair.gap or 0)
   for _, own in ipairs { a, b } do
     steering.finish(own.character, false)
     local options = { rate = own.time / ((a.time + b.time) / 2), body = a.joint ~= nil }

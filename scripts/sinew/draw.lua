@@ -249,7 +249,7 @@ end
 ---@param solid sinew.Solid
 function draw._solid(solid)
   local size, count = solid.size, solid.steps or 1
-  local style = { color = solid.color or "#7f93ab", rotation = core.quat.from_yaw(solid.yaw) }
+  local style = { color = solid.color or "#b3b0a6", rotation = core.quat.from_yaw(solid.yaw) }
   for step = 1, count do
     local height = size.y * step / count
     local center = solid:to_world { 0, height / 2, size.z * ((step - 0.5) / count - 0.5) };

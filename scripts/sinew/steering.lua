@@ -10,7 +10,7 @@ local steering = {}
 
 -- Lengths are for a 1.8 m character.
 local BRAKING = 1.1 -- metres a second squared
-local CREEP = 0.4 -- the least share of a walk's speed that is asked for
+local CREEP, CREEP_ON_PATH = 0.5, 0.2 -- the least metres a second that are asked for
 local COAST = 0.22 -- seconds for which a character is taken to carry on once it is told to stop
 local SIDEWAYS = 1.6 -- metres a second squared, in a bend
 local TURN_RATE = 1.5 -- radians a second, in a bend
@@ -70,7 +70,7 @@ end
 ---@param speed number
 ---@param distance number
 local function head(character, order, way, speed, distance)
-  local least = math.min(order.speed, 1.3 * CREEP * scale_of(character))
+  local least = math.min(order.speed, CREEP * scale_of(character))
   local velocity = way:flat():normalized() * math.max(speed, least)
   if order.avoid ~= false then
     if not order.turn or character._tick % RETHINK == order.turn_slot then
@@ -283,7 +283,7 @@ function kinds.ride(character, order)
     order.offset, order.drift, order.twist = gap, ZERO, core.wrap_angle(character.yaw - tangent:yaw())
   end
   order.stopping = order.stopping or is_at_finish(character, order)
-  local least = math.min(order.speed, 1.3 * CREEP * scale_of(character))
+  local least = math.min(order.speed, CREEP_ON_PATH * scale_of(character))
   character._wanted_velocity = order.stopping and ZERO
     or tangent:flat():normalized() * math.max(speed_along(character, order), least)
   character._wanted_direction = ZERO

@@ -51,6 +51,7 @@ end
 function walker.new(options)
   options = check.fields(options or {}, FIELDS, "walker")
   local clips = model.load("mannequin").clips
+  local idle = options.idle or clips.idle
   return controller.new {
     name = options.name,
     vars = check.merge({ _moving = false, _gait_speed = 0, _hurry = 1, _hurry_rate = 0 }, options.vars),
@@ -61,9 +62,12 @@ function walker.new(options)
     start = "idle",
     states = {
       -- At this point of a stride the feet pass each other, which is nearest to standing.
-      idle = { play = options.idle or clips.idle, { to = "move", when = "_moving", blend = 0.4, phase = 0.35 } },
+      idle = { play = idle, { to = "move", when = "_moving", blend = 0.4, phase = 0.35 } },
       move = {
-        play = blend.line("_gait_speed", options.gaits or { clips.stroll, clips.walk, clips.jog, clips.run }),
+        play = blend.line(
+          "_gait_speed",
+          { idle, table.unpack(options.gaits or { clips.stroll, clips.walk, clips.jog, clips.run }) }
+        ),
         rate = "_hurry",
         { to = "idle", unless = "_moving", blend = 0.4 },
       },

@@ -92,14 +92,18 @@ describe("events", function()
     local hero = listening {
       start = "a",
       states = {
-        a = { play = marked, on = {
-          middle = function(_, given)
-            value = given
-          end,
-        }, {
-          to = "b",
-          on = "middle",
-        } },
+        a = {
+          play = marked,
+          on = {
+            middle = function(_, given)
+              value = given
+            end,
+          },
+          {
+            to = "b",
+            on = "middle",
+          },
+        },
         b = { play = "idle" },
       },
     }
@@ -257,14 +261,16 @@ describe("a sequence", function()
   end)
 
   it("is not held up by an action that a hook starts", function()
-    local states =
-      { a = { play = "idle" }, b = {
+    local states = {
+      a = { play = "idle" },
+      b = {
         play = "idle",
         scripted = true,
         enter = function(self)
           self:play "wave"
         end,
-      } }
+      },
+    }
     local hero = sinew.character { controller = sinew.controller { start = "a", states = states } }
     assert.is_true(sinew.sequence(hero.go, hero, "b").done)
   end)

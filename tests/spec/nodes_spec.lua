@@ -347,12 +347,16 @@ describe("a machine in a state", function()
   end)
 
   it("lets an inner hook send the whole character elsewhere", function()
-    local inner = sinew.machine { states = { only = {
-      play = held(0.5),
-      enter = function(self)
-        self:go("c", 0)
-      end,
-    } } }
+    local inner = sinew.machine {
+      states = {
+        only = {
+          play = held(0.5),
+          enter = function(self)
+            self:go("c", 0)
+          end,
+        },
+      },
+    }
     local character = on_stick(nil, {
       start = "a",
       states = {

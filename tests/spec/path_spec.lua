@@ -99,7 +99,7 @@ describe("a character", function()
   it("rides round a sharp corner with no snap", function()
     local hero = sinew.character { controller = walker }
     hero:ride(path.polyline(SQUARE, { closed = true }), { laps = 1 })
-    for _ = 1, 1500 do
+    for _ = 1, 1800 do
       local yaw = hero.yaw
       sinew.step()
       below(0.15, math.abs(sinew.wrap_angle(hero.yaw - yaw)))

@@ -181,12 +181,15 @@ describe("random arguments", function()
           number()
       end,
     }
+    local ids = { 1 }
     local function call(name, ...)
-      done = done + (pcall(core.node[name], animator, math.random(14), ...) and 1 or 0)
+      local ok, result = pcall(core.node[name], animator, ids[math.random(#ids)], ...)
+      done, ids[#ids + 1] = done + (ok and 1 or 0), ok and name == "add" and result or nil
     end
     for step = 1, 12000 do
       call(calls[math.random(#calls)]())
       if step % 150 == 0 then
+        ids = { 1 }
         core.node.remove(animator, 1)
         animator:set_body(math.abs(number()), math.abs(number()), math.abs(number()), number())
       elseif step % 7 == 0 then

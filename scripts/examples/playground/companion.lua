@@ -21,6 +21,7 @@ local function high_five(self, hero)
       { hero, clips.high_five, joint = "right_hand" },
       { self, clips.high_five, joint = "right_hand" },
       at = "touch",
+      gap = 0.05,
     }
   end
 end

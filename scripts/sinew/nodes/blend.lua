@@ -229,25 +229,25 @@ end
 
 ---Blends along one parameter, with the feet in step. Each entry stands at its own speed over the ground, in metres
 ---a second, unless all are given as `{ position, clip }`.
----@param source sinew.Parameter
+---@param by sinew.Parameter
 ---@param entries (sinew.Playable|{ [1]: number, [2]: sinew.Playable })[]
 ---@param options? sinew.BlendOptions
 ---@return sinew.Node
-function blend.line(source, entries, options)
-  return new(Line, "blend1d", check.is(source, parameter.KINDS, "blend1d: parameter"), entries, options)
+function blend.line(by, entries, options)
+  return new(Line, "blend1d", check.is(by, parameter.KINDS, "blend1d: parameter"), entries, options)
 end
 
 ---Blends over a plane, with the feet in step. Each entry stands at its own velocity, x to the left and z ahead,
 ---unless all are given as `{ x, y, clip }`.
----@param source string|function|sinew.Parameter[] gives a vec3, whose x and z count; or is `{ x, y }`, two parameters
+---@param by string|function|sinew.Parameter[] gives a vec3, whose x and z count; or is `{ x, y }`, two parameters
 ---@param entries (sinew.Playable|{ [1]: number, [2]: number, [3]: sinew.Playable })[]
 ---@param options? sinew.BlendOptions
 ---@return sinew.Node
-function blend.plane(source, entries, options)
-  for axis = 1, type(check.is(source, "string|function|table", "blend2d: parameter")) == "table" and 2 or 0 do
-    check.is(source[axis], parameter.KINDS, ("blend2d: parameter %d"):format(axis))
+function blend.plane(by, entries, options)
+  for axis = 1, type(check.is(by, "string|function|table", "blend2d: parameter")) == "table" and 2 or 0 do
+    check.is(by[axis], parameter.KINDS, ("blend2d: parameter %d"):format(axis))
   end
-  return new(Plane, "blend2d", source, entries, options)
+  return new(Plane, "blend2d", by, entries, options)
 end
 
 return blend

@@ -73,6 +73,7 @@ end
 ---Finds its clips for a model, once. A missing one is reported then, and not in mid-play.
 ---@param model sinew.Model
 ---@return sinew.Measures
+---@package
 function Node:on(model)
   self.measures[model] = self.measures[model] or self:measure(model)
   return self.measures[model]
@@ -98,6 +99,7 @@ end
 
 ---@param model sinew.Model
 ---@return sinew.Measures
+---@package
 function Node:measure(model)
   return node.measure_all(self.children, model)
 end
@@ -106,6 +108,7 @@ end
 ---@param character sinew.Character
 ---@param playback sinew.Playback
 ---@param to? string
+---@package
 function Node:stop(character, playback, to)
   for index = 1, self.children and #self.children or 0 do
     playback[index].node:stop(character, playback[index], to)
@@ -115,6 +118,7 @@ end
 ---False while it has further states or clips to go to, however near its end the present one is.
 ---@param _ sinew.Playback
 ---@return boolean
+---@package
 function Node:can_end(_) -- luacheck: no self
   return true
 end
