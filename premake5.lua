@@ -58,9 +58,9 @@ for _, folder in ipairs { "core", "anim", "ik", "skin", "world", "synth", "io" }
   files { "engine/" .. folder .. "/*.c" }
 end
 
-c_project("bindings", "StaticLib", "/objects")
+c_project("bindings", "StaticLib")
+targetname "sinew-lua"
 files { "engine/bind/*.c" }
-excludes { "engine/bind/module.c" }
 
 -- Lua's own symbols come from the interpreter that loads it.
 c_project("module", "SharedLib", "/lua/sinew")
@@ -72,7 +72,7 @@ linkoptions { "-Wl,--exclude-libs,ALL" }
 
 c_project("program", "ConsoleApp")
 targetname "sinew"
-files { "engine/app/*.c", "engine/gfx/*.c", "engine/bind/module.c", "build/glad/src/gl.c" }
+files { "engine/app/*.c", "engine/gfx/*.c", "build/glad/src/gl.c" }
 links { "bindings", "libsinew", "lua5.4", "SDL2", "stb", "jansson", "m" }
 
 c_project("importer", "ConsoleApp")

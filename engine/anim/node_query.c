@@ -133,3 +133,24 @@ float sn_animator_curve(const sn_animator *animator, const char *name) {
   curve(animator->nodes[0], name, &value);
   return value;
 }
+
+static int list_showing(const sn_node *node, float weight, sn_showing *out, int most) {
+  if (weight == 0 || most == 0) return 0;
+  if (node->motion) *out = (sn_showing){node->motion, weight};
+  float total = 0;
+  int count = node->motion != NULL;
+  for (const sn_node *child = node->first; child; child = child->next) total += child->weight;
+  for (const sn_node *child = node->first; child; child = child->next) {
+    float share = !sn_node_is_blend(node) ? (child == node->first ? 1 : child->weight)
+                  : total > 0             ? child->weight / total
+                                          : 0;
+    for (const sn_node *later = child->next; later && node->kind == SN_SWITCH_NODE; later = later->next)
+      share *= 1 - later->weight;
+    count += list_showing(child, weight * share, out + count, most - count);
+  }
+  return count;
+}
+
+int sn_animator_showing(const sn_animator *animator, sn_showing *out, int most) {
+  return list_showing(animator->nodes[0], 1, out, most);
+}

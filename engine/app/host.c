@@ -5,15 +5,14 @@
 #include "gfx/renderer.h"
 #include "io/file.h"
 
+#include <poll.h>
 #include <signal.h>
 #include <stb/stb_image_write.h>
 #include <string.h>
-#include <time.h>
 #include <unistd.h>
 
 static gfx_renderer *renderer;
 static gfx_view last_view;
-static volatile sig_atomic_t stop_requested;
 
 static int side(lua_State *L, int index) {
   double pixels = bind_at_least(L, index, NULL, 1);
@@ -70,7 +69,7 @@ static int show(lua_State *L) {
 }
 
 static void call_handler(const app_event *event, void *context) {
-  static const char *const kinds[] = {"control", "pointer", "wheel", "quit"};
+  static const char *const kinds[] = {"control", "repeat", "text", "pointer", "wheel", "quit"};
   lua_State *L = context;
   lua_pushvalue(L, 1);
   lua_pushstring(L, kinds[event->kind]);
@@ -91,52 +90,33 @@ static int list_controls(lua_State *L) {
   return 0;
 }
 
-static lua_State *watched_state;
-static time_t first_signal;
-
-static void stop_script(lua_State *L, lua_Debug *frame) {
-  (void)frame;
-  lua_sethook(L, NULL, 0, 0);
-  alarm(1); /* in case the script catches this and carries on */
-  luaL_where(L, 0);
-  lua_pushstring(L, stop_requested ? "interrupted"
-                                   : "stopped after running for too long; is this loop endless?");
-  lua_concat(L, 2);
-  lua_error(L);
+static int reload_shaders(lua_State *L) {
+  require_window(L);
+  sn_error error;
+  return bind_push_outcome(L, gfx_renderer_load_shaders(renderer, bind_string(L, 1, NULL), &error), &error);
 }
 
-/* Setting a hook is the one thing that Lua allows in a signal handler. */
-static void time_out(int number) {
-  (void)number;
-  lua_sethook(watched_state, stop_script, LUA_MASKCOUNT, 1000); /* NOLINT(bugprone-signal-handler) */
-}
-
-/* The first signal asks the scene to finish its files. One that comes later ends the process. Tools such as
- * timeout send two at once. */
-static void request_stop(int number) {
-  if (stop_requested && time(NULL) > first_signal + 1) _exit(128 + number);
-  if (stop_requested) return;
-  first_signal = time(NULL);
-  stop_requested = number;
-  alarm(3);
-}
-
-static int catch_signals(lua_State *L) {
-  watched_state = L;
-  sigaction(SIGINT, &(struct sigaction){.sa_handler = request_stop, .sa_flags = SA_RESTART}, NULL);
-  sigaction(SIGTERM, &(struct sigaction){.sa_handler = request_stop, .sa_flags = SA_RESTART}, NULL);
-  sigaction(SIGALRM, &(struct sigaction){.sa_handler = time_out, .sa_flags = SA_RESTART}, NULL);
+static int take_text(lua_State *L) {
+  require_window(L);
+  app_take_text(lua_toboolean(L, 1));
   return 0;
 }
 
-static int set_deadline(lua_State *L) {
-  if (!watched_state) return 0;
-  alarm((unsigned)fmin(bind_at_least(L, 1, NULL, 0), 1e6));
-  if (lua_gethook(watched_state) == stop_script) lua_sethook(watched_state, NULL, 0, 0);
-  return 0;
+/* What has arrived on standard input, without waiting for more. */
+static int read_input(lua_State *L) {
+  char bytes[4096];
+  ssize_t count =
+      poll(&(struct pollfd){STDIN_FILENO, POLLIN, 0}, 1, 0) > 0 ? read(STDIN_FILENO, bytes, sizeof bytes) : 0;
+  lua_pushlstring(L, bytes, count > 0 ? (size_t)count : 0);
+  return 1;
 }
 
-static int interrupted(lua_State *L) { return bind_push_flag(L, stop_requested); }
+/* A write to a program that has gone then fails, and does not end this one. */
+static int survive_broken_pipes(lua_State *L) {
+  (void)L;
+  sigaction(SIGPIPE, &(struct sigaction){.sa_handler = SIG_IGN}, NULL);
+  return 0;
+}
 
 typedef struct image {
   int width, height;
@@ -194,7 +174,13 @@ static int save(lua_State *L) {
   bind_raise(L, "out of memory");
 }
 
-static const luaL_Reg image_methods[] = {{"paste", paste}, {"save", save}, {0}};
+static int bytes(lua_State *L) {
+  const image *picture = bind_check(L, 1, &image_type);
+  lua_pushlstring(L, (const char *)picture->pixels, row_bytes(picture) * (size_t)picture->height);
+  return 1;
+}
+
+static const luaL_Reg image_methods[] = {{"bytes", bytes}, {"paste", paste}, {"save", save}, {0}};
 static const bind_type image_type = {"image", image_methods, NULL, NULL, NULL};
 
 int luaopen_sinew_host(lua_State *L) {
@@ -205,15 +191,17 @@ int luaopen_sinew_host(lua_State *L) {
                                        {"show", show},
                                        {"poll", poll_events},
                                        {"list_controls", list_controls},
-                                       {"catch_signals", catch_signals},
-                                       {"set_deadline", set_deadline},
-                                       {"interrupted", interrupted},
+                                       {"reload_shaders", reload_shaders},
+                                       {"take_text", take_text},
+                                       {"read_input", read_input},
+                                       {"survive_broken_pipes", survive_broken_pipes},
                                        {"image", create_image},
                                        {"capture", capture},
                                        {0}};
   luaL_newlib(L, functions);
   bind_register(L, &image_type);
   app_open_drawing(L);
+  app_open_watchdog(L);
   return 1;
 }
 

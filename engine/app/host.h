@@ -8,8 +8,11 @@
 extern gfx_draw_list app_draw_list;
 
 int luaopen_sinew_host(lua_State *L);
-/* Adds the drawing functions to the module table on top of the stack. */
+/* Each adds its functions to the module table on top of the stack. */
 void app_open_drawing(lua_State *L);
+void app_open_watchdog(lua_State *L);
+/* Before the Lua state closes. */
+void app_stop_watchdog(void);
 /* After the Lua state has closed, since meshes free their buffers through the context. */
 void app_host_close(void);
 

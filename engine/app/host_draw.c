@@ -74,6 +74,13 @@ static int rectangle(lua_State *L) {
   return add(L, &item);
 }
 
+static int stroke(lua_State *L) {
+  gfx_item item = on_screen(L, GFX_STROKE);
+  item.to = v3(bind_float(L, FIRST + 2, "x"), bind_float(L, FIRST + 3, "y"), 0);
+  item.size = (float)bind_at_least(L, FIRST + 4, "width", 0);
+  return add(L, &item);
+}
+
 static int clear(lua_State *L) {
   (void)L;
   kept = (gfx_mark){0};
@@ -100,6 +107,7 @@ void app_open_drawing(lua_State *L) {
                                        {"mesh", mesh},
                                        {"text", text},
                                        {"rectangle", rectangle},
+                                       {"stroke", stroke},
                                        {"clear", clear},
                                        {"keep", keep},
                                        {"rewind", rewind_to_kept},

@@ -1,5 +1,6 @@
 /* The sinew program: a Lua state with the engine in it, handed to scripts/cli/main.lua. */
 #include "app/host.h"
+#include "sinew/lua.h"
 
 #include <limits.h>
 #include <lualib.h>
@@ -24,29 +25,23 @@ static bool find_home(char home[PATH_MAX]) {
   return false;
 }
 
-static void preload(lua_State *L, const char *name, lua_CFunction open) {
-  luaL_getsubtable(L, LUA_REGISTRYINDEX, LUA_PRELOAD_TABLE);
-  lua_pushcfunction(L, open);
-  lua_setfield(L, -2, name);
-  lua_pop(L, 1);
-}
-
 /* Takes argv as a light userdata, and returns the exit status. */
 static int run(lua_State *L) {
   char **arguments = lua_touserdata(L, 1), home[PATH_MAX];
   if (!find_home(home))
     return luaL_error(L, "cannot find the scripts folder that belongs beside this program");
   luaL_openlibs(L);
-  preload(L, "sinew.core", luaopen_sinew_core);
-  preload(L, "sinew.host", luaopen_sinew_host);
+  sn_lua_open(L, home);
+  luaL_getsubtable(L, LUA_REGISTRYINDEX, LUA_PRELOAD_TABLE);
+  lua_pushcfunction(L, luaopen_sinew_host);
+  lua_setfield(L, -2, "sinew.host");
   if (luaL_loadfile(L, lua_pushfstring(L, "%s/scripts/cli/main.lua", home)) != LUA_OK) return lua_error(L);
-  lua_pushstring(L, home);
   lua_newtable(L);
   for (int n = 1; arguments[0] && arguments[n]; n++) {
     lua_pushstring(L, arguments[n]);
     lua_rawseti(L, -2, n);
   }
-  lua_call(L, 2, 1);
+  lua_call(L, 1, 1);
   return 1;
 }
 
@@ -61,7 +56,7 @@ int main(int argc, char **argv) {
     status = (int)lua_tointeger(L, -1);
   else
     fprintf(stderr, "sinew: %s\n", lua_isstring(L, -1) ? lua_tostring(L, -1) : "a script failed");
-  alarm(0); /* its handler needs the state */
+  app_stop_watchdog();
   lua_close(L);
   app_host_close();
   return status;

@@ -83,15 +83,23 @@ void app_window_size(int *width, int *height, float *scale) {
 
 void app_window_swap(void) { SDL_GL_SwapWindow(window); }
 
+void app_take_text(bool wanted) {
+  if (wanted)
+    SDL_StartTextInput();
+  else
+    SDL_StopTextInput();
+}
+
 typedef struct listener {
   void (*handle)(const app_event *event, void *context);
   void *context;
+  bool repeats; /* a key is being held */
 } listener;
 
 /* Names are SDL's, in lower case with underscores: "Left Shift" is left_shift. */
 static void send_control(const listener *to, const char *prefix, const char *name, float value) {
   if (!name || !*name) return;
-  app_event event = {.kind = APP_CONTROL, .x = value};
+  app_event event = {.kind = to->repeats ? APP_REPEAT : APP_CONTROL, .x = value};
   SDL_snprintf(event.control, sizeof event.control, "%s%s", prefix, name);
   for (char *c = event.control; *c; c++) *c = (char)(*c == ' ' ? '_' : SDL_tolower((unsigned char)*c));
   to->handle(&event, to->context);
@@ -143,7 +151,7 @@ static void release_pad(const listener *to) {
 }
 
 void app_list_controls(void (*handle)(const app_event *event, void *context), void *handler_context) {
-  const listener to = {handle, handler_context};
+  const listener to = {handle, handler_context, false};
   for (int key = 0; key < SDL_NUM_SCANCODES; key++) send_key(&to, (SDL_Scancode)key, 0);
   for (int button = 1; button <= 5; button++) send_mouse_button(&to, button, 0);
   release_pad(&to);
@@ -151,13 +159,20 @@ void app_list_controls(void (*handle)(const app_event *event, void *context), vo
 
 /* Keys go by their place on the keyboard, so WASD stays a cross on any layout. */
 void app_poll_events(void (*handle)(const app_event *event, void *context), void *handler_context) {
-  const listener to = {handle, handler_context};
+  const listener to = {handle, handler_context, false};
   for (SDL_Event e; SDL_PollEvent(&e);) {
     switch (e.type) {
     case SDL_KEYDOWN:
     case SDL_KEYUP:
-      if (!e.key.repeat) send_key(&to, e.key.keysym.scancode, e.type == SDL_KEYDOWN);
+      send_key(&(listener){handle, handler_context, e.key.repeat}, e.key.keysym.scancode,
+               e.type == SDL_KEYDOWN);
       break;
+    case SDL_TEXTINPUT: {
+      app_event event = {.kind = APP_TEXT};
+      SDL_strlcpy(event.control, e.text.text, sizeof event.control);
+      handle(&event, handler_context);
+      break;
+    }
     case SDL_MOUSEBUTTONDOWN:
     case SDL_MOUSEBUTTONUP: send_mouse_button(&to, e.button.button, e.type == SDL_MOUSEBUTTONDOWN); break;
     case SDL_MOUSEMOTION:

@@ -12,12 +12,14 @@ void app_window_close(void);
 /* The size in pixels, and the pixels in a point. */
 void app_window_size(int *width, int *height, float *scale);
 void app_window_swap(void);
+/* Whether typing also comes as text. */
+void app_take_text(bool wanted);
 
 /* Every key, button and half of a gamepad axis is a named control with a value from 0 to 1. */
 typedef struct app_event {
-  enum { APP_CONTROL, APP_POINTER, APP_WHEEL, APP_QUIT } kind;
-  char control[48];
-  float x, y; /* a control's value in x; the pointer's place in points; notches of the wheel in y */
+  enum { APP_CONTROL, APP_REPEAT, APP_TEXT, APP_POINTER, APP_WHEEL, APP_QUIT } kind;
+  char control[48]; /* or the text that was typed */
+  float x, y;       /* a control's value in x; the pointer's place in points; notches of the wheel in y */
 } app_event;
 
 /* Calls `handle` for each event that has arrived. */

@@ -69,6 +69,20 @@ static int event(lua_State *L) {
   return index >= 1 && index <= count ? bind_push_event(L, &events[index - 1]) : 0;
 }
 
+/* Fills a list with the address of each motion, and then its weight. */
+static int showing(lua_State *L) {
+  sn_showing list[32];
+  int count = sn_animator_showing(self(L), list, sizeof list / sizeof *list);
+  luaL_checktype(L, 2, LUA_TTABLE);
+  for (int n = 0; n < count; n++) {
+    lua_pushinteger(L, (lua_Integer)(intptr_t)list[n].motion);
+    lua_rawseti(L, 2, 2 * (lua_Integer)n + 1);
+    lua_pushnumber(L, list[n].weight);
+    lua_rawseti(L, 2, 2 * (lua_Integer)n + 2);
+  }
+  return bind_push_integer(L, count);
+}
+
 static int position(lua_State *L) { return bind_push_vector(L, sn_animator_placement(self(L))->position); }
 static int travel(lua_State *L) { return bind_push_vector(L, sn_animator_travel(self(L))); }
 static int root_step(lua_State *L) { return bind_push_root_step(L, sn_animator_root_step(self(L))); }
@@ -104,6 +118,7 @@ static const luaL_Reg methods[] = {{"pose", pose},
                                    {"planted", planted},
                                    {"event", event},
                                    {"curve", curve},
+                                   {"showing", showing},
                                    {0}};
 const bind_type bind_animator = {"animator", methods, NULL, NULL, release};
 

@@ -1,6 +1,10 @@
 /* A fixed list of animators, which its user value keeps alive. Being younger, it is finalised before them. */
 #include "bind/bind.h"
 
+#include <string.h>
+
+enum { MOST_POSES = 8 };
+
 typedef struct batch {
   sn_crowd *crowd;
   int count;
@@ -36,7 +40,7 @@ static int begin_step(lua_State *L) {
 static int animate(lua_State *L) {
   const batch *list = self(L);
   sn_animators_advance(list->animators, list->count, (float)bind_at_least(L, 2, "dt", 0));
-  sn_animators_evaluate(list->animators, list->count);
+  if (!lua_toboolean(L, 3)) sn_animators_evaluate(list->animators, list->count);
   return 0;
 }
 
@@ -69,6 +73,38 @@ static int near(lua_State *L) {
   return bind_push_integer(L, count);
 }
 
+static uint32_t hashed(uint32_t hash, const void *data, size_t size) {
+  for (const char *bytes = data; size >= sizeof hash; bytes += sizeof hash, size -= sizeof hash) {
+    uint32_t word;
+    memcpy(&word, bytes, sizeof word);
+    hash = (hash ^ word) * 0x9e3779b1u;
+    hash ^= hash >> 15;
+  }
+  return hash;
+}
+
+/* Sixteen bits from where everyone is and how far into what they play, and sixteen from the poses of the
+ * first few. */
+static int checksum(lua_State *L) {
+  const batch *list = self(L);
+  uint32_t places = 1, poses = 1;
+  for (int n = 0; n < list->count; n++) {
+    sn_animator *animator = list->animators[n];
+    double phase = sn_node_clock(sn_animator_root(animator)).phase;
+    places =
+        hashed(hashed(places, sn_animator_placement(animator), sizeof(sn_placement)), &phase, sizeof phase);
+    const sn_pose *pose = sn_animator_pose(animator);
+    for (int j = 0;
+         lua_toboolean(L, 2) && n < MOST_POSES && j < sn_skeleton_joint_count(sn_pose_skeleton(pose)); j++) {
+      sn_transform joint = sn_pose_local(pose, j);
+      poses = hashed(hashed(poses, &joint.rotation, sizeof joint.rotation), &joint.position,
+                     sizeof joint.position);
+    }
+  }
+  lua_pushinteger(L, places & 0xffff);
+  return 1 + bind_push_integer(L, poses & 0xffff);
+}
+
 static int forget(lua_State *L) {
   sn_crowd_forget(self(L)->crowd);
   return 0;
@@ -85,6 +121,7 @@ static const luaL_Reg methods[] = {{"begin_step", begin_step},
                                    {"next_with_events", next_with_events},
                                    {"near", near},
                                    {"forget", forget},
+                                   {"checksum", checksum},
                                    {0}};
 static const bind_type batch_type = {"batch", methods, NULL, NULL, release};
 

@@ -30,6 +30,7 @@ static int sample(lua_State *L) {
   return 1;
 }
 
+static int address(lua_State *L) { return bind_push_integer(L, (lua_Integer)(intptr_t)self(L)); }
 static int duration(lua_State *L) { return bind_push_number(L, sn_motion_duration(self(L))); }
 static int velocity(lua_State *L) {
   return bind_push_vector(L, v3_scale(sn_motion_direction(self(L)), sn_motion_speed(self(L))));
@@ -38,8 +39,9 @@ static int stride_time(lua_State *L) { return bind_push_number(L, sn_motion_stri
 static int events(lua_State *L) { return bind_push_events(L, sn_motion_clip(self(L))); }
 static void release(void *motion) { sn_motion_release(motion); }
 
-static const luaL_Reg fields[] = {
-    {"duration", duration}, {"velocity", velocity}, {"stride_time", stride_time}, {"events", events}, {0}};
+static const luaL_Reg fields[] = {{"address", address},   {"duration", duration},
+                                  {"velocity", velocity}, {"stride_time", stride_time},
+                                  {"events", events},     {0}};
 static const luaL_Reg methods[] = {{"step", step}, {"sample", sample}, {0}};
 const bind_type bind_motion = {"motion", methods, fields, NULL, release};
 

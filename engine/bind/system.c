@@ -4,7 +4,10 @@
 #include "core/nearest.h"
 #include "io/text.h"
 
+#include <dirent.h>
+#include <errno.h>
 #include <limits.h>
+#include <string.h>
 #include <sys/stat.h>
 #include <time.h>
 
@@ -42,6 +45,20 @@ static int file_stamp(lua_State *L) {
   uint64_t stamp = 0;
   for (int n = 0; n < 4; n++) stamp = (stamp ^ parts[n]) * 0x9e3779b97f4a7c15u;
   return bind_push_integer(L, (lua_Integer)stamp);
+}
+
+/* Fails if anything is there already, but for an empty folder. */
+static int make_folder(lua_State *L) {
+  const char *path = bind_string(L, 1, NULL);
+  if (mkdir(path, 0777) == 0) return bind_push_flag(L, true);
+  int problem = errno, entries = 0;
+  DIR *folder = problem == EEXIST ? opendir(path) : NULL;
+  while (folder && readdir(folder)) entries++;
+  if (folder) closedir(folder);
+  if (folder && entries <= 2) return bind_push_flag(L, true);
+  lua_pushnil(L);
+  lua_pushfstring(L, "%s: %s", path, folder ? "the folder is not empty" : strerror(problem));
+  return 2;
 }
 
 static int real_path(lua_State *L) {
@@ -105,6 +122,7 @@ void bind_open_system(lua_State *L) {
                                        {"write_file", write_file},
                                        {"check_writable", check_writable},
                                        {"file_stamp", file_stamp},
+                                       {"make_folder", make_folder},
                                        {"real_path", real_path},
                                        {"parse_number", parse_number},
                                        {"clock", wall_clock},

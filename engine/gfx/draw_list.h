@@ -11,7 +11,8 @@ typedef enum gfx_kind {
   GFX_WEDGE,
   GFX_LINE,
   GFX_TEXT,
-  GFX_RECTANGLE
+  GFX_RECTANGLE,
+  GFX_STROKE
 } gfx_kind;
 
 typedef struct gfx_color {
@@ -22,12 +23,13 @@ typedef struct gfx_color {
 typedef struct gfx_item {
   gfx_kind kind;
   gfx_color color;
-  bool on_top;    /* drawn over the scene rather than hidden by it */
-  vec3s from, to; /* the ends of a capsule or line; the corner and size of a rectangle; `from` for text */
-  float size;     /* a capsule's radius, a line's width, the height of a line of text */
-  sn_affine box;  /* takes the unit cube to the world */
-  sn_mesh *mesh;  /* retained */
-  size_t first;   /* where a mesh's matrices or a text's bytes start */
+  bool on_top; /* drawn over the scene rather than hidden by it */
+  vec3s from,
+      to;     /* the ends of a capsule, line or stroke; the corner and size of a rectangle; `from` for text */
+  float size; /* a capsule's radius, a line's width, the height of a line of text */
+  sn_affine box; /* takes the unit cube to the world */
+  sn_mesh *mesh; /* retained */
+  size_t first;  /* where a mesh's matrices or a text's bytes start */
   sn_skinning skinning;
   int painted_joint; /* its weights are shown in place of the mesh's colours; SN_NO_JOINT for none */
   bool on_cpu, mirrored;

@@ -1,12 +1,9 @@
 #include "gfx/flat.h"
 
-#include "gfx/shader.h"
-
 #include <cglm/struct/mat4.h>
 
-bool gfx_flat_open(gfx_flat *flat, const char *shader_folder, const char *font_path, sn_error *error) {
-  flat->program = gfx_program_load(shader_folder, "flat.vert", "flat.frag", error);
-  flat->font = flat->program ? gfx_font_open(font_path, error) : NULL;
+bool gfx_flat_open(gfx_flat *flat, const char *font_path, sn_error *error) {
+  flat->font = gfx_font_open(font_path, error);
   if (!flat->font) return false;
   glGenVertexArrays(1, &flat->array);
   glGenBuffers(1, &flat->buffer);
@@ -79,6 +76,24 @@ static void add_line(gfx_flat *flat, const gfx_item *line) {
   add_quad(flat, corners);
 }
 
+/* Nothing on the screen is multisampled, so each side fades out over a pixel. */
+static void add_stroke(gfx_flat *flat, const gfx_item *stroke) {
+  vec3s way = v3_unit(v3_sub(stroke->to, stroke->from)), across = v3(-way.y, way.x, 0);
+  float half = fmaxf(stroke->size * flat->scale - 1, 0) / 2;
+  const float edges[] = {-half - 1, -half, half, half + 1};
+  for (int band = 0; band < 3; band++) {
+    gfx_flat_vertex corners[4];
+    for (int n = 0; n < 4; n++) {
+      int edge = band + n % 2;
+      vec3s at = v3_step(v3_scale(n / 2 ? stroke->to : stroke->from, flat->scale), across, edges[edge]);
+      corners[n] = (gfx_flat_vertex){
+          {2 * at.x / flat->width - 1, 1 - 2 * at.y / flat->height, 0, 1}, {-1, -1}, stroke->color};
+      if (edge % 3 == 0) corners[n].color.a = 0;
+    }
+    add_quad(flat, corners);
+  }
+}
+
 /* Bytes that are no UTF-8 show as the replacement character. */
 static int next_codepoint(const unsigned char **text) {
   int first = *(*text)++, following = first >= 0xf0 ? 3 : first >= 0xe0 ? 2 : first >= 0xc0;
@@ -116,6 +131,8 @@ static void add_text(gfx_flat *flat, const gfx_item *item, const char *text) {
 void gfx_flat_add(gfx_flat *flat, const gfx_draw_list *list, const gfx_item *item) {
   if (item->kind == GFX_LINE)
     add_line(flat, item);
+  else if (item->kind == GFX_STROKE)
+    add_stroke(flat, item);
   else if (item->kind == GFX_TEXT)
     add_text(flat, item, list->bytes + item->first);
   else

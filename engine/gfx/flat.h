@@ -1,4 +1,4 @@
-/* Things with no lighting: lines in the world, and text and rectangles on the screen. */
+/* Things with no lighting: lines in the world, and text, rectangles and strokes on the screen. */
 #ifndef SINEW_GFX_FLAT_H
 #define SINEW_GFX_FLAT_H
 
@@ -22,7 +22,8 @@ typedef struct gfx_flat {
   float scale;         /* pixels a point */
 } gfx_flat;
 
-bool gfx_flat_open(gfx_flat *flat, const char *shader_folder, const char *font_path, sn_error *error);
+/* All but its program. */
+bool gfx_flat_open(gfx_flat *flat, const char *font_path, sn_error *error);
 void gfx_flat_add(gfx_flat *flat, const gfx_draw_list *list, const gfx_item *item);
 void gfx_flat_flush(gfx_flat *flat);
 

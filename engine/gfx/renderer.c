@@ -43,16 +43,36 @@ static void create_shadow_map(gfx_renderer *r) {
   glReadBuffer(GL_NONE);
 }
 
+bool gfx_renderer_load_shaders(gfx_renderer *r, const char *folder, sn_error *error) {
+  static const char *const sources[][2] = {{"backdrop.vert", "backdrop.frag"},
+                                           {"solid.vert", "solid.frag"},
+                                           {"solid.vert", "depth.frag"},
+                                           {"flat.vert", "flat.frag"}};
+  GLuint made[4] = {0}, old[4] = {r->backdrop, r->solids.lit.id, r->solids.depth.id, r->flat.program};
+  bool loaded = true;
+  for (int n = 0; n < 4 && loaded; n++) {
+    made[n] = gfx_program_load(folder, sources[n][0], sources[n][1], error);
+    loaded = made[n];
+  }
+  for (int n = 0; n < 4; n++) glDeleteProgram(loaded ? old[n] : made[n]);
+  if (!loaded) return false;
+  r->backdrop = made[0];
+  r->solids.lit = gfx_solid_program_of(made[1]);
+  r->solids.depth = gfx_solid_program_of(made[2]);
+  r->flat.program = made[3];
+  glUseProgram(r->backdrop);
+  glUniform1i(glGetUniformLocation(r->backdrop, "shadow_map"), GFX_SHADOW_UNIT);
+  return true;
+}
+
 gfx_renderer *gfx_renderer_create(const char *shader_folder, const char *font_path, sn_error *error) {
   gfx_renderer *r = sn_allocate(1, sizeof *r, error);
-  if (r) r->backdrop = gfx_program_load(shader_folder, "backdrop.vert", "backdrop.frag", error);
-  if (!r || !r->backdrop || !gfx_solids_open(&r->solids, shader_folder, error) ||
-      !gfx_flat_open(&r->flat, shader_folder, font_path, error)) {
+  if (!r || !gfx_renderer_load_shaders(r, shader_folder, error) ||
+      !gfx_flat_open(&r->flat, font_path, error)) {
     gfx_renderer_destroy(r);
     return NULL;
   }
-  glUseProgram(r->backdrop);
-  glUniform1i(glGetUniformLocation(r->backdrop, "shadow_map"), GFX_SHADOW_UNIT);
+  gfx_solids_open(&r->solids);
   create_shadow_map(r);
   glGenVertexArrays(1, &r->empty_array);
   glGenBuffers(1, &r->frame_buffer);

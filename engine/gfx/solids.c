@@ -1,41 +1,32 @@
 #include "gfx/solids.h"
 
-#include "gfx/shader.h"
 #include "gfx/texture.h"
 
 /* The values of `surface` in solid.frag. */
 enum { PLAIN, VERTEX_COLORS, TEXTURED, PAINTED };
 
-static bool load_program(gfx_solid_program *program, const char *folder, const char *fragment,
-                         sn_error *error) {
-  GLuint id = gfx_program_load(folder, "solid.vert", fragment, error);
-  if (!id) return false;
+gfx_solid_program gfx_solid_program_of(GLuint id) {
   glUseProgram(id);
   glUniform1i(glGetUniformLocation(id, "shadow_map"), GFX_SHADOW_UNIT);
   glUniform1i(glGetUniformLocation(id, "palette"), GFX_PALETTE_UNIT);
-  *program = (gfx_solid_program){id,
-                                 glGetUniformLocation(id, "placement"),
-                                 glGetUniformLocation(id, "capsule_length"),
-                                 glGetUniformLocation(id, "first_bone"),
-                                 glGetUniformLocation(id, "skinning"),
-                                 glGetUniformLocation(id, "painted_bone"),
-                                 glGetUniformLocation(id, "color"),
-                                 glGetUniformLocation(id, "surface"),
-                                 glGetUniformLocation(id, "cutoff")};
-  return true;
+  return (gfx_solid_program){id,
+                             glGetUniformLocation(id, "placement"),
+                             glGetUniformLocation(id, "capsule_length"),
+                             glGetUniformLocation(id, "first_bone"),
+                             glGetUniformLocation(id, "skinning"),
+                             glGetUniformLocation(id, "painted_bone"),
+                             glGetUniformLocation(id, "color"),
+                             glGetUniformLocation(id, "surface"),
+                             glGetUniformLocation(id, "cutoff")};
 }
 
-bool gfx_solids_open(gfx_solids *solids, const char *shader_folder, sn_error *error) {
-  if (!load_program(&solids->lit, shader_folder, "solid.frag", error) ||
-      !load_program(&solids->depth, shader_folder, "depth.frag", error))
-    return false;
+void gfx_solids_open(gfx_solids *solids) {
   glGenBuffers(1, &solids->palette_buffer);
   glGenBuffers(1, &solids->point_buffer);
   glGenTextures(1, &solids->palette_texture);
   solids->capsule = gfx_capsule_geometry();
   solids->cube = gfx_box_geometry(false);
   solids->wedge = gfx_box_geometry(true);
-  return true;
 }
 
 void gfx_solids_upload(const gfx_solids *solids, const gfx_draw_list *list) {

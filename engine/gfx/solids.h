@@ -18,7 +18,9 @@ typedef struct gfx_solids {
   GLuint palette_buffer, palette_texture, point_buffer;
 } gfx_solids;
 
-bool gfx_solids_open(gfx_solids *solids, const char *shader_folder, sn_error *error);
+gfx_solid_program gfx_solid_program_of(GLuint id);
+/* All but its programs. */
+void gfx_solids_open(gfx_solids *solids);
 /* Sends a frame's palettes and its vertices from the CPU. */
 void gfx_solids_upload(const gfx_solids *solids, const gfx_draw_list *list);
 /* The program must be in use. */

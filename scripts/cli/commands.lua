@@ -38,6 +38,13 @@ local function axis(text)
   return text:lower():match "^%-?[xyz]$", ("expected x, y, z, -x, -y or -z, not '%s'"):format(text)
 end
 
+---@param text string
+---@return integer?, string?
+local function seed(text)
+  return text:find "^%d%d?%d?%d?%d?%d?%d?%d?%d?$" and tonumber(text),
+    ("expected a whole number of up to 9 digits, not '%s'"):format(text)
+end
+
 ---@param command table
 local function add_load_options(command)
   command
@@ -59,7 +66,8 @@ local function add_scene_options(command)
   command:option("--seconds", "Stop after this long."):argname("S"):convert(seconds)
   command:option("--screenshot", "Write the last frame."):argname "FILE.png"
   command:option("--sheet", "Write a contact sheet of the run."):argname "FILE.png"
-  command:option("--size", "Of the window or screenshot; 1280x720 by default."):argname("WxH"):convert(size)
+  command:option("--video", "Write a video of the run, through ffmpeg."):argname "FILE.mp4|.gif"
+  command:option("--size", "Of the window, screenshot or video; 1280x720 by default."):argname("WxH"):convert(size)
 end
 
 local EXAMPLES = {
@@ -69,6 +77,7 @@ local EXAMPLES = {
     "sinew run scripts/examples/playground.lua -- --idle stand.bvh --walk walk.bvh --run run.bvh",
   },
   view = { "sinew view walk.bvh run.bvh", "sinew view 'mannequin#jump' --headless --sheet jump.png" },
+  new = { "sinew new game && cd game && sinew run main.lua" },
   info = { "sinew info walk.bvh", "sinew info mannequin --json" },
   retarget = {
     "sinew retarget walk.bvh hero.fbx hero_walk.glb",
@@ -88,7 +97,14 @@ local function build_parser()
   local parser = argparse("sinew", "A character animation engine, scripted in Lua."):command_target "command"
   parser:help_max_width(100):usage_max_width(100)
   parser:epilog(
-    examples { EXAMPLES.run[1], EXAMPLES.view[1], EXAMPLES.info[1], EXAMPLES.convert[1], EXAMPLES.retarget[1] }
+    examples {
+      EXAMPLES.new[1],
+      EXAMPLES.run[1],
+      EXAMPLES.view[1],
+      EXAMPLES.info[1],
+      EXAMPLES.convert[1],
+      EXAMPLES.retarget[1],
+    }
       .. "\n\n`sinew COMMAND --help` tells more. `mannequin` names the built-in model wherever a file may stand."
   )
   parser:flag("--version", "Show the version and exit."):action(function()
@@ -100,6 +116,11 @@ local function build_parser()
   run:argument("script", "A Lua file. Words after -- go to it, in `arg`."):argname "SCRIPT"
   add_scene_options(run)
   run:option("--input", "Play lines of SECONDS ACTION VALUE..."):argname "FILE"
+  run:option("--record", "Save the input, for --input to replay."):argname "FILE"
+  run:option("--seed", "For math.random; 0 by default."):argname("N"):convert(seed)
+  run:flag("--inspect", "Start with the inspector open; it shows in pictures too.")
+  run:flag("--prompt", "Run each line of standard input as Lua, in the scene.")
+  run:option("--graphviz", "Write the first character's state graph."):argname "FILE.dot"
   run:option("--trace", "Write the first character's joint positions, a row a step."):argname "FILE.csv"
   run:option("--export", "Write the first character's motion."):argname "FILE.bvh|.glb"
 
@@ -127,7 +148,10 @@ local function build_parser()
   retarget:flag("--no-cleanup", "Leave the feet and hands where the rotations put them.")
   add_load_options(retarget)
 
-  for name, command in pairs { run = run, view = view, info = info, convert = convert, retarget = retarget } do
+  local new = parser:command("new", "Make a starter project: a scene, a controller, a spec and editor settings.")
+  new:argument("folder", "It must be new or empty."):argname "DIR"
+
+  for name, command in pairs { new = new, run = run, view = view, info = info, convert = convert, retarget = retarget } do
     command:epilog(examples(EXAMPLES[name]))
   end
   return parser
@@ -163,7 +187,7 @@ function commands.execute(words)
   options.arguments = passed_on
   local ok, outcome = xpcall(require("cli." .. options.command), report.describe, options)
   if not ok then
-    report.say(outcome)
+    report.say(report.explain(outcome))
   end
   return ok and (outcome or SUCCESS) or FAILURE
 end

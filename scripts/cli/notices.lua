@@ -34,24 +34,37 @@ end
 
 ---@param problem string
 ---@param advice string
+---@return number height
 local function draw_problem(problem, advice)
   local width, height = draw.size()
   local columns, rows = math.max((width - 2 * MARGIN) // (SIZE / 2), 1), math.max(height // SIZE // 2, 1)
   local lines, footer = notices.wrap(problem, math.floor(columns)), notices.wrap(advice, math.floor(columns))
   local shown = math.floor(math.min(#lines, rows))
-  draw.rectangle(0, 0, width, (shown + #footer + 0.4) * SIZE + 2 * MARGIN, "#5a1217f2")
+  height = (shown + #footer + 0.4) * SIZE + 2 * MARGIN
+  draw.rectangle(0, 0, width, height, "#5a1217f2")
   draw.text(table.concat(lines, "\n", 1, shown), MARGIN, MARGIN, { size = SIZE })
   draw.text(table.concat(footer, "\n"), MARGIN, MARGIN + (shown + 0.4) * SIZE, { size = SIZE, color = "#f0b4b4" })
+  return height
 end
 
 ---@param session cli.Session
+---@return number # how much of the top of the window it has taken
 function notices.draw(session)
-  if session.load_problem then
-    draw_problem(session.load_problem, "The last good version runs on. Save the script to try again.")
+  local problem = session.load_problem or session.shader_problem
+  if problem then
+    return draw_problem(problem, "The last good version runs on. Save the file to try again.")
   elseif session.run_problem then
-    draw_problem(session.run_problem, "What failed is paused until you save a script. F5 restarts the scene.")
-  elseif core.clock() < news_until then
-    draw.text(news, draw.size() - MARGIN, MARGIN, { align = "right", background = "#1c5a36e0" })
+    return draw_problem(session.run_problem, "What failed is paused until you save a script. F5 restarts the scene.")
+  end
+  return session.diverged and draw_problem(session.diverged, "Play goes on from the replay. F5 starts a new take.") or 0
+end
+
+---@param top number
+function notices.draw_news(top)
+  if core.clock() < news_until then
+    local width = draw.size()
+    local text = table.concat(notices.wrap(news, math.max(math.floor(width / 2.4 / 8), 20)), "\n")
+    draw.text(text, width / 2, top + MARGIN, { align = "center", size = 16, background = "#1c5a36e0" })
   end
 end
 

@@ -1,11 +1,13 @@
 -- The files that a run writes. Each recorder sees the session at the start and after every step.
 local camera = require "sinew.camera"
 local core = require "sinew.core"
+local describe = require "sinew.describe"
 local host = require "sinew.host"
 local model = require "sinew.model"
 local locations = require "sinew.locations"
 local report = require "cli.report"
 local screen = require "cli.screen"
+local video = require "cli.video"
 local world = require "sinew.world"
 
 local recorders = {}
@@ -13,6 +15,7 @@ local recorders = {}
 ---@class cli.Recorder
 ---@field record fun(session: cli.Session, step: integer)
 ---@field finish fun(session: cli.Session)
+---@field is_of_take? boolean it holds the take as that ends up, and not what was shown on the way
 
 ---Follows the scene's first character, from whenever there is one.
 ---@param path string
@@ -22,6 +25,7 @@ local recorders = {}
 local function of_first_character(path, record, finish)
   local skeleton
   return {
+    is_of_take = true,
     record = function(_, step)
       local character = world.characters()[1]
       skeleton = skeleton or character and character.model.skeleton
@@ -76,6 +80,51 @@ local function screenshot(path, size)
   }
 end
 
+---@param path string
+---@param size integer[]
+---@return cli.Recorder
+local function film(path, size)
+  local file, count = video.open(path, size), 0
+  return {
+    record = function(session)
+      if count % file.interval == 0 then
+        screen.render(session, { width = size[1], height = size[2], scale = tonumber(os.getenv "SINEW_SCALE") or 1 })
+        file.add(host.capture())
+      end
+      count = count + 1
+    end,
+    finish = file.finish,
+  }
+end
+
+---@param path string
+---@return cli.Recorder
+local function recording(path)
+  return {
+    is_of_take = true,
+    record = function() end,
+    finish = function(session)
+      report.expect(session.take:write(path))
+    end,
+  }
+end
+
+---@param path string
+---@return cli.Recorder
+local function graphviz(path)
+  return {
+    record = function() end,
+    finish = function()
+      local character = world.characters()[1]
+      local definition = report.expect(
+        character and character.controller,
+        path .. ": not written: the first character has no controller"
+      )
+      report.expect(core.write_file(path, describe.graphviz(definition)))
+    end,
+  }
+end
+
 -- Upright tiles for a followed character, and wide ones for a fixed camera.
 local PORTRAIT = { columns = 6, rows = 3, width = 318, height = 378 }
 local LANDSCAPE = { columns = 4, rows = 4, width = 478, height = 284 }
@@ -124,10 +173,16 @@ end
 ---Refuses now what could not be written at the end of a long run.
 ---@param options table
 function recorders.check_paths(options)
-  for _, option in ipairs { "trace", "export", "screenshot", "sheet" } do
+  for _, option in ipairs { "trace", "export", "screenshot", "sheet", "video", "record", "graphviz" } do
     local path = options[option]
     if path then
-      local problem = option == "export" and model.cannot_save(path)
+      local problem = option == "export" and model.cannot_save(path) or option == "video" and video.cannot_write(path)
+      for _, read in pairs { options.script, options.input } do
+        problem = core.real_path(path)
+            and core.real_path(path) == core.real_path(read)
+            and path .. ": this run reads it, so it is not written over"
+          or problem
+      end
       if option:find "^s" and locations.extension(path) ~= "png" then
         problem = ("%s: --%s writes PNG, so the name must end in .png"):format(path, option)
       end
@@ -149,9 +204,18 @@ function recorders.for_options(options, size, steps, upright)
   local list = {}
   list[#list + 1] = options.trace and trace(options.trace)
   list[#list + 1] = options.export and export(options.export)
+  list[#list + 1] = options.record and recording(options.record)
+  list[#list + 1] = options.graphviz and graphviz(options.graphviz)
+  list[#list + 1] = options.video and film(options.video, size)
   list[#list + 1] = options.sheet and sheet(options.sheet, steps, upright)
   list[#list + 1] = options.screenshot and screenshot(options.screenshot, size)
   return list
+end
+
+---@param options table
+---@return cli.Recorder[] # new ones in place of those that hold the take
+function recorders.of_take(options)
+  return recorders.for_options({ trace = options.trace, export = options.export, record = options.record }, {})
 end
 
 return recorders

@@ -47,6 +47,13 @@ function report.describe(problem)
   return message
 end
 
+---Lua gives no place for a block of memory that it was refused.
+---@param problem string
+---@return string
+function report.explain(problem)
+  return problem == "not enough memory" and "a script was stopped for asking for too much memory at once" or problem
+end
+
 ---@param source sinew.Source
 function report.warnings(source)
   for _, warning in ipairs(source.warnings) do

@@ -1,5 +1,6 @@
 -- sinew run
 local check = require "sinew.check"
+local input_file = require "sinew.input_file"
 local loop = require "cli.loop"
 local model = require "sinew.model"
 local locations = require "sinew.locations"
@@ -7,7 +8,7 @@ local reload = require "sinew.reload"
 local report = require "cli.report"
 local sinew = require "sinew"
 
-local SCENE_FUNCTIONS = { "draw", "start", "update" }
+local SCENE_FUNCTIONS = { "draw", "on_reload", "start", "update" }
 
 ---What a script returned, as a scene. A controller alone is tried on the mannequin.
 ---@param value any
@@ -50,9 +51,22 @@ return function(options)
   _G.arg = table.move(options.arguments, 1, #options.arguments, 1, { [0] = script })
   model.on_read = report.warnings
 
+  options.events = options.input and report.expect(input_file.read(options.input))
+  for _, event in ipairs(options.events or {}) do
+    options.seed = options.seed or event.action == "@seed" and event.values[1] or nil
+  end
+  math.randomseed(options.seed or 0)
   local value = reload.run_main(script, folder, options.arguments)
   if value == nil then
-    if options.trace or options.export or options.screenshot or options.sheet then
+    if
+      options.trace
+      or options.export
+      or options.screenshot
+      or options.sheet
+      or options.video
+      or options.record
+      or options.graphviz
+    then
       report.say(script .. ": warning: it returns no scene, so there is nothing to record")
     elseif reload.made_a_controller() and not sinew.characters()[1] then
       report.say(script .. ": warning: it makes a controller, but neither returns it nor gives it to a character")

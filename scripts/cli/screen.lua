@@ -23,6 +23,8 @@ local LOOK = {
   left = { "pad_right_stick_left" },
   right = { "pad_right_stick_right" },
 }
+local SHADERS = os.getenv "SINEW_SHADERS" or locations.home .. "/assets/shaders"
+local SHADER_FILES = "common.glsl backdrop.vert backdrop.frag solid.vert solid.frag depth.frag flat.vert flat.frag"
 local RADIANS_A_POINT, RADIANS_A_SECOND, ZOOM_A_NOTCH = 0.006, 2.5, 0.88
 
 ---@return string
@@ -35,12 +37,42 @@ local function find_font()
   error("cannot find the font DejaVuSansMono.ttf; install fonts-dejavu-core, or set SINEW_FONT to a monospaced one", 0)
 end
 
+---@type { seen: integer, loaded: integer }?
+local shaders
+
+---@return integer
+local function shader_stamp()
+  local stamp = 0
+  for name in SHADER_FILES:gmatch "%S+" do
+    stamp = 31 * stamp + (core.file_stamp(SHADERS .. "/" .. name) or 0)
+  end
+  return stamp
+end
+
 ---@param title string
 ---@param size integer[]
 ---@param visible boolean
 function screen.open(title, size, visible)
   local font = os.getenv "SINEW_FONT" or find_font()
-  report.expect(host.open("Sinew: " .. title, size[1], size[2], visible, locations.home .. "/assets/shaders", font))
+  report.expect(host.open("Sinew: " .. title, size[1], size[2], visible, SHADERS, font))
+  shaders = { seen = shader_stamp() }
+  shaders.loaded = shaders.seen
+end
+
+---Reloads the shaders once a change to them has held for two looks.
+---@param session cli.Session
+---@return string? news
+function screen.watch_shaders(session)
+  local stamp = shaders and shader_stamp()
+  if stamp and stamp == shaders.seen and stamp ~= shaders.loaded then
+    shaders.loaded, session.shader_problem = stamp, select(2, host.reload_shaders(SHADERS))
+    report.say(
+      session.shader_problem and session.shader_problem .. "\n  the last good version runs on" or "reloaded the shaders"
+    )
+    return not session.shader_problem and "reloaded the shaders" or nil
+  elseif stamp then
+    shaders.seen = stamp
+  end
 end
 
 ---@class cli.Shot
@@ -56,15 +88,22 @@ function screen.render(session, shot)
   local between = shot.between or 1
   local eye, target, field_of_view =
     camera._aim(shot.width / shot.scale, shot.height / shot.scale, between, shot.caption)
-  draw._begin(between, not shot.caption)
+  local inspector = not shot.caption and session.inspector
+  world.lap()
+  draw._begin(between, not shot.caption and not (inspector and inspector:shows()))
   session:draw()
   draw._begin(1, true)
   if shot.caption then
     draw.text(shot.caption, 8, 4, { size = 16, background = "#15171bb0" })
   else
-    notices.draw(session)
+    local top = notices.draw(session)
+    if inspector then
+      session:attempt(inspector.draw, inspector, top)
+    end
+    notices.draw_news(top)
   end
   host.render(eye, target, field_of_view, shot.width, shot.height, shot.scale)
+  world.lap "drawing"
 end
 
 ---@param session cli.Session
@@ -79,10 +118,10 @@ end
 ---@param seconds number since the last call
 function screen.read_devices(session, seconds)
   host.poll(function(kind, control, x, y)
-    if kind == "quit" or (control == "escape" and x == 1) then
+    if kind ~= "quit" and session.inspector and session.inspector:handle(kind, control, x, y) or kind == "repeat" then
+      return
+    elseif kind == "quit" or (control == "escape" and x == 1) then
       world.quit()
-    elseif control == "f5" and x == 1 then
-      session:restart()
     elseif kind == "control" then
       devices.set(control, x)
     elseif kind == "wheel" then
@@ -94,6 +133,9 @@ function screen.read_devices(session, seconds)
       devices.pointer_x, devices.pointer_y = x, y
     end
   end)
+  if session.inspector then
+    session.inspector:update()
+  end
   local right, up = devices.stick(LOOK)
   if right ~= 0 or up ~= 0 then
     camera._turn(-right * RADIANS_A_SECOND * seconds, -up * RADIANS_A_SECOND * seconds / 2, 1)

@@ -27,7 +27,7 @@ function scene.update(state)
   end
 end
 
-local HELP = "WASD move   Shift run   Space jump, vault, climb   Q wave   E high five   F5 restart"
+local HELP = "WASD move   Shift run   Space jump, vault, climb   Q wave   E high five   P pause   F1 inspect"
 
 ---@param state table
 function scene.draw(state)

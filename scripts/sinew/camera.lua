@@ -3,6 +3,7 @@
 local check = require "sinew.check"
 local core = require "sinew.core"
 local input = require "sinew.input"
+local outside = require "sinew.outside"
 local world = require "sinew.world"
 
 local vec3 = core.vec3
@@ -121,10 +122,42 @@ function camera._aim(width, height, between, portrait)
   return lens.eye, lens.target, lens.field_of_view
 end
 
+---@return table # the lens, which a replayed step sees as the first run did
+local function seen_lens()
+  if not outside.note then
+    return lens
+  end
+  local eye, target = lens.eye, lens.target
+  local seen = {
+    outside.read(
+      "lens",
+      eye.x,
+      eye.y,
+      eye.z,
+      target.x,
+      target.y,
+      target.z,
+      lens.field_of_view,
+      lens.width,
+      lens.height
+    ),
+  }
+  eye, target = vec3(table.unpack(seen, 1, 3)), vec3(table.unpack(seen, 4, 6))
+  return { eye = eye, target = target, field_of_view = seen[7], width = seen[8], height = seen[9] }
+end
+
 ---@return number width, number height
 function camera._size()
-  return lens.width, lens.height
+  local seen = seen_lens()
+  return seen.width, seen.height
 end
+
+---@return sinew.CameraOptions # how the user has turned it
+function camera._angles()
+  return { distance = view.distance, yaw = view.yaw, pitch = view.pitch }
+end
+
+camera._set_angles = set_options
 
 ---@param replacement sinew.View
 ---@return sinew.View previous
@@ -135,19 +168,20 @@ function camera._swap(replacement)
   return previous
 end
 
----@return sinew.Quat orientation, number focal_length in points
+---@return table lens, sinew.Quat orientation, number focal_length in points
 local function optics()
-  return core.quat.look(lens.target - lens.eye), lens.height / 2 / math.tan(lens.field_of_view / 2)
+  local seen = seen_lens()
+  return seen, core.quat.look(seen.target - seen.eye), seen.height / 2 / math.tan(seen.field_of_view / 2)
 end
 
 ---Where a point in the world is on the screen.
 ---@param point sinew.Vec3
 ---@return number? x, number? y # points from the top left; nil behind the camera
 function camera.project(point)
-  local orientation, focal_length = optics()
-  local seen = orientation:inverse() * (vec3(point) - lens.eye)
+  local own, orientation, focal_length = optics()
+  local seen = orientation:inverse() * (vec3(point) - own.eye)
   if seen.z > 1e-3 then
-    return lens.width / 2 - focal_length * seen.x / seen.z, lens.height / 2 - focal_length * seen.y / seen.z
+    return own.width / 2 - focal_length * seen.x / seen.z, own.height / 2 - focal_length * seen.y / seen.z
   end
 end
 
@@ -156,8 +190,8 @@ end
 ---@param y number
 ---@return sinew.Vec3 origin, sinew.Vec3 direction
 function camera.ray(x, y)
-  local orientation, focal_length = optics()
-  return lens.eye, (orientation * vec3(lens.width / 2 - x, lens.height / 2 - y, focal_length)):normalized()
+  local own, orientation, focal_length = optics()
+  return own.eye, (orientation * vec3(own.width / 2 - x, own.height / 2 - y, focal_length)):normalized()
 end
 
 input.bind("orbit", { "mouse_left", "mouse_right" })

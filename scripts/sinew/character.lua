@@ -14,7 +14,7 @@ local character = {}
 
 ---A controller's variables are plain fields beside these.
 ---@class sinew.Character
----@field model sinew.Model
+---@field model sinew.Model may be set
 ---@field position sinew.Vec3 on the ground under the hips; may be set
 ---@field yaw number radians to the left of +Z; may be set
 ---@field forward sinew.Vec3
@@ -40,6 +40,12 @@ local character = {}
 ---@field package _machine sinew.MachinePlayback
 ---@field [string] any
 local Character = check.merge(commands)
+
+---@param body string|sinew.Model|sinew.Skeleton
+---@return sinew.Model
+local function as_model(body)
+  return type(body) == "table" and body or type(body) == "string" and model.load(body) or model.new { skeleton = body }
+end
 
 local getters = {}
 local setters = {}
@@ -101,6 +107,7 @@ getters.model = function(self)
   return self._model
 end
 getters.pose = function(self)
+  world.note_pose_read()
   return self._pose
 end
 getters.controller = function(self)
@@ -118,6 +125,10 @@ setters.position = function(self, position)
 end
 setters.yaw = function(self, yaw)
   self._animator:set_yaw(yaw)
+end
+setters.model = function(self, body)
+  sequence.shield(driver.change_model, self, as_model(check.is(body, "string|model|skeleton", "model")))
+  crowd.swap(crowd.characters())
 end
 setters.controller = function(self, definition)
   sequence.shield(driver.adopt, self, check.is(definition, "controller", "controller"))
@@ -196,6 +207,7 @@ end
 ---@param out? sinew.Pose a pose to write into
 ---@return sinew.Pose # the pose in the world
 function Character:world_pose(out)
+  world.note_pose_read()
   return self._animator:world_pose(1, out)
 end
 
@@ -214,7 +226,7 @@ end
 ---@param joint sinew.Joint
 ---@return sinew.Vec3 # in the world
 function Character:joint_position(joint)
-  return self:to_world(self._pose:position(joint))
+  return self:to_world(self.pose:position(joint))
 end
 
 ---@class sinew.Prop
@@ -292,10 +304,7 @@ local FIELDS = {
 function character.new(options)
   options = check.fields(options or {}, FIELDS, "character")
   controller.check_vars(options.vars or {})
-  local body = options.model or "mannequin"
-  if type(body) ~= "table" then
-    body = type(body) == "string" and model.load(body) or model.new { skeleton = body }
-  end
+  local body = as_model(options.model or "mannequin")
   local animator = core.animator(body.skeleton)
   local self = { _model = body, _animator = animator, _pose = animator:pose(), _turn_rate = 0, _props = {} }
   self._wanted_velocity, self._wanted_direction = core.vec3(), core.vec3()

@@ -20,13 +20,14 @@ local controller = {}
 ---@field update? fun(character: sinew.Character, dt: number) runs each step, before the transitions
 ---@field layers? sinew.Layer[] laid over whatever state plays
 ---@field on? sinew.Handlers
+---@field on_reload? fun(character: sinew.Character) after a reload, to bring its variables up to date
 ---@field body? boolean|sinew.Body collide with the level and with other bodies, and fall
 ---@field post? sinew.PostStep[] run in order on the evaluated pose
 
 ---Made by `sinew.controller`. It holds no state, so any number of characters can share it.
 ---@class sinew.Controller
 ---@field package place sinew.Place
----@field package successor? sinew.Controller what a reload replaced it with
+---@field package lineage { latest: sinew.Controller } shared with the versions that reloads make of it
 local Controller = { __name = "controller" }
 
 ---Names that a character has of its own, and so no variable may have.
@@ -41,6 +42,7 @@ local FIELDS = check.merge(states.FIELDS, {
   name = "string|nil",
   vars = "table|nil",
   update = "function|nil",
+  on_reload = "function|nil",
   layers = "table|nil",
   on = "table|function|nil",
   body = "boolean|table|nil",
@@ -126,12 +128,14 @@ function controller.new(definition)
     place = check.place(),
     vars = definition.vars or {},
     update = definition.update,
+    on_reload = definition.on_reload,
     machine = machine.compile(definition, "controller"),
     layers = check_list(definition.layers, "layer", "layer"),
     on = check.pointing(states.check_handlers, definition.on, "controller"),
     body = check.pointing(check_body, definition.body),
     post = check_list(definition.post, "function", "post step"),
   }, Controller)
+  self.lineage = { latest = self }
   for _, top in ipairs { self.machine, table.unpack(self.layers) } do
     check_conditions(top, self.vars)
     states.each_machine(top, function(found)
@@ -147,8 +151,8 @@ end
 ---@param made sinew.Controller
 ---@return sinew.Controller # the latest version of it
 function controller.current(made)
-  while made.successor do
-    made = made.successor
+  while made.lineage.latest ~= made do
+    made = made.lineage.latest
   end
   return made
 end

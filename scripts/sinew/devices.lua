@@ -12,8 +12,28 @@ local known_names
 ---@param control string
 ---@param value number 0 to 1
 function devices.set(control, value)
-  values[control] = value
+  values[control] = value ~= 0 and value or nil
   peaks[control] = value == 1 and 1 or peaks[control]
+end
+
+---@return boolean
+function devices.is_idle()
+  return next(values) == nil and next(peaks) == nil
+end
+
+---@param controls table<string, true>
+---@return boolean # true if any is well down, or was tapped since the last step
+function devices.any_held(controls)
+  for control in pairs(controls) do
+    if (peaks[control] or values[control] or 0) > 2 * DEAD_ZONE then
+      return true
+    end
+  end
+  return false
+end
+
+function devices.release_all()
+  values, peaks = {}, {}
 end
 
 function devices.end_step()

@@ -220,8 +220,8 @@ local between = 1
 ---@param character sinew.Character
 ---@return sinew.Pose
 function draw._pose_of(character)
-  character._drawn_pose = character._animator:world_pose(between, character._drawn_pose)
-  return character._drawn_pose
+  character._memory.drawn_pose = character._animator:world_pose(between, character._memory.drawn_pose)
+  return character._memory.drawn_pose
 end
 
 ---@param character sinew.Character

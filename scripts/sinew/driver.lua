@@ -3,20 +3,23 @@ local check = require "sinew.check"
 local controller = require "sinew.controller"
 local core = require "sinew.core"
 local node = require "sinew.nodes.node"
+local post_steps = require "sinew.post"
 local steering = require "sinew.steering"
 local warp = require "sinew.nodes.warp"
 
 local driver = {}
 
+local NONE = {}
+
 driver.ROOT = 1 -- the animator's own node, whose children are the machine, the layers and then the actions
 
----Finds the clips of every state and layer for a character's model.
----@param character sinew.Character
+---Finds the clips of every state and layer for a model.
+---@param model sinew.Model
 ---@param definition sinew.Controller
-function driver.prepare(character, definition)
-  definition.machine:on(character._model)
+function driver.prepare(model, definition)
+  definition.machine:on(model)
   for _, layer in ipairs(definition.layers) do
-    local ok, problem = pcall(layer.on, layer, character._model)
+    local ok, problem = pcall(layer.on, layer, model)
     if not ok then
       check.fail_at(layer.place, "%s", check.without_place(problem))
     end
@@ -36,6 +39,9 @@ end
 ---@param character sinew.Character
 ---@param dt number
 function driver.update(character, dt)
+  if character._inspection then
+    character._inspection.marks.look, character._inspection.marks.warp = nil, nil
+  end
   if character._order then
     steering.update(character, dt)
   end
@@ -68,6 +74,12 @@ end
 ---@param value any
 function driver.fire(character, name, value)
   character._fired[name], character._values[name] = character._tick, value
+  if character._inspection then
+    character._inspection.listener.fired(name, value)
+  end
+  for _, listener in ipairs(character._listeners or NONE) do
+    listener.fired(name, value)
+  end
   handle(character._controller and character._controller.on, character, name, value)
   local machines = character._machines
   for index = 1, #machines do
@@ -90,12 +102,18 @@ end
 ---@param character sinew.Character
 ---@param dt number
 function driver.post_process(character, dt)
-  local post = character._post
+  local post, inspection = character._post, character._inspection
+  if inspection then
+    inspection.animated = inspection.animated and inspection.animated:set(character._pose) or character._pose:copy()
+  end
   for index = 1, #post do
     post[index](character, dt)
   end
   if character._reaches then
     warp.reach(character)
+  end
+  for _, listener in ipairs(character._listeners or NONE) do
+    listener.stepped()
   end
 end
 
@@ -154,7 +172,7 @@ end
 ---@param definition sinew.Controller
 function driver.adopt(character, definition)
   definition = controller.current(definition)
-  driver.prepare(character, definition)
+  driver.prepare(character._model, definition)
   local previous = character._controller
   for name, default in pairs(definition.vars) do
     -- A variable that still holds its old default is a constant, and follows the edit.
@@ -164,10 +182,43 @@ function driver.adopt(character, definition)
     end
   end
   character._controller, character._post, character._building = definition, definition.post, false
+  character._has_own_post = false
+  for _, step in ipairs(definition.post) do
+    character._has_own_post = character._has_own_post or not post_steps.is_built_in[step]
+  end
   set_body(character, definition.body)
   definition.machine:adopt(character, character._machine, true)
-  adopt_layers(character, definition.layers, previous and #previous.layers or 0)
+  adopt_layers(character, definition.layers, math.min(previous and #previous.layers or 0, #character._layers))
   drive_layers(character, 0)
+end
+
+---Gives a character another body. Its place, variables, state and phase carry over, and its layers start afresh.
+---@param character sinew.Character
+---@param model sinew.Model
+function driver.change_model(character, model)
+  local old, definition, own = character._animator, character._controller, character._machine
+  if definition then
+    driver.prepare(model, controller.current(definition))
+  end
+  local phase, animator, props = core.node.clock(old, own.id), core.animator(model.skeleton), {}
+  animator:set_position(old:position())
+  animator:set_yaw(old:yaw())
+  for _, prop in ipairs(character._props) do
+    prop.joint = model.skeleton:find(character._model.skeleton:name(prop.joint))
+    props[#props + 1] = prop.joint and prop
+  end
+  for _, playback in ipairs(character._layers) do
+    playback.active = nil
+  end
+  character._model, character._animator, character._pose, character._props = model, animator, animator:pose(), props
+  character._memory, character._machines, character._layers, character._inspection = {}, { own }, {}, false
+  own.id, own.rate, own.active, own.playbacks = core.node.add(animator, driver.ROOT, "switch", true), nil, nil, {}
+  set_body(character, nil)
+  if definition then
+    driver.adopt(character, definition)
+    core.node.seek(animator, own.id, phase)
+  end
+  core.batch({ animator }):animate(0)
 end
 
 ---Sets up what a character needs before it has a controller.
@@ -176,9 +227,19 @@ function driver.start(character)
   character._machine =
     { id = core.node.add(character._animator, driver.ROOT, "switch", true), time = 0, playbacks = {} }
   character._machines, character._layers, character._post = { character._machine }, {}, {}
-  character._tick, character._fired, character._values = 0, {}, {}
+  character._tick, character._fired, character._values, character._memory = 0, {}, {}, {}
   -- false and not nil, so that reading them never falls through to the metatable.
-  for _, name in ipairs { "_controller", "_order", "_reaches", "_frozen", "_building", "_request" } do
+  for _, name in ipairs {
+    "_controller",
+    "_order",
+    "_reaches",
+    "_frozen",
+    "_building",
+    "_request",
+    "_inspection",
+    "_listeners",
+    "_has_own_post",
+  } do
     character[name] = false
   end
   set_body(character, nil)

@@ -76,6 +76,10 @@ local sinew = {
   reset = world.reset,
   quit = world.quit,
 
+  tweaks = located(require("sinew.tweaks").declare),
+  observe = require("sinew.observer").new,
+  graphviz = require("sinew.describe").graphviz,
+  beside = located(require("sinew.locations").beside),
   options = require("sinew.options").read,
   input = require "sinew.input",
   camera = require "sinew.camera",

@@ -3,6 +3,8 @@
 local check = require "sinew.check"
 local core = require "sinew.core"
 local devices = require "sinew.devices"
+local input_file = require "sinew.input_file"
+local outside = require "sinew.outside"
 
 local input = {}
 
@@ -10,25 +12,45 @@ local input = {}
 ---@field controls? string[] any of these presses it
 ---@field directions? table<string, string[]> controls for up, down, left and right
 ---@field relative_to_camera? boolean
----@field held_x number what a file or script has set
+---@field name string
+---@field outer_x number what comes from outside the scripts: a device or a file
+---@field outer_z number
+---@field file_x number
+---@field file_z number
+---@field file_tapped? boolean
+---@field held_x number what a script has set
 ---@field held_z number
 ---@field tapped? boolean set and let go again since the last step
 ---@field x number this step's value
 ---@field z number
+---@field is_down boolean
 ---@field was_down boolean
 ---@field read? boolean
 
 ---@type table<string, sinew.Action>
 local actions = {}
-local timeline, next_event = {}, 1
+local in_order, bound = {}, nil -- the actions as they were declared; the set of their controls
+local timeline, next_event, clock = {}, 1, 0
 local view_yaw = 0
 
 local DOWN = 0.5 -- the value at which an action counts as pressed
 
+---@param action table
+---@return sinew.Action
+local function clear(action)
+  action.outer_x, action.outer_z, action.file_x, action.file_z, action.held_x, action.held_z = 0, 0, 0, 0, 0, 0
+  action.x, action.z, action.is_down, action.was_down, action.tapped, action.file_tapped =
+    0, 0, false, false, false, false
+  return action
+end
+
 ---@param name string
 ---@return sinew.Action
 local function declare(name)
-  actions[name] = actions[name] or { held_x = 0, held_z = 0, x = 0, z = 0, was_down = false }
+  if not actions[name] then
+    actions[name] = clear { name = name }
+    in_order[#in_order + 1] = actions[name]
+  end
   return actions[name]
 end
 
@@ -53,7 +75,7 @@ end
 ---@param name string
 ---@return sinew.Action
 local function read(name)
-  local action = find(name)
+  local action = actions[name] or find(name)
   action.read = true
   return action
 end
@@ -96,7 +118,7 @@ function input.bind(name, binding)
   end
   local action = declare(check.is(name, "string", "action"))
   action.controls, action.directions = control_list(binding), directions
-  action.relative_to_camera = binding.relative_to_camera ~= false
+  action.relative_to_camera, bound = binding.relative_to_camera ~= false, nil
 end
 
 ---@param action sinew.Action
@@ -105,7 +127,7 @@ local function magnitude(action)
   return math.sqrt(action.x ^ 2 + action.z ^ 2)
 end
 
----Holds an action at a value from the next step on, as a line of an input file does.
+---Holds an action at a value from the next step on, whenever no device or file gives it one.
 ---@param name string
 ---@param x number|boolean|sinew.Vec3 a button's value, a direction in the world, or its X
 ---@param z? number
@@ -117,13 +139,13 @@ function input.set(name, x, z)
     x = x and 1 or 0
   end
   action.held_x, action.held_z = x, check.is(z or 0, "number", "set: z")
-  action.tapped = action.tapped or (not z and x >= DOWN and magnitude(action) < DOWN)
+  action.tapped = action.tapped or (not z and x >= DOWN and not action.is_down)
 end
 
 ---@param name string
 ---@return boolean
 function input.down(name)
-  return magnitude(read(name)) >= DOWN
+  return read(name).is_down
 end
 
 ---@param name string
@@ -155,7 +177,7 @@ end
 
 ---@return number x, number y # the mouse, in points from the top left of the window
 function input.pointer()
-  return devices.pointer_x, devices.pointer_y
+  return outside.read("pointer", devices.pointer_x, devices.pointer_y)
 end
 
 ---@param action sinew.Action
@@ -169,29 +191,113 @@ local function device_value(action)
   return up * math.sin(yaw) - right * math.cos(yaw), up * math.cos(yaw) + right * math.sin(yaw)
 end
 
+---Reads the devices and the input file.
 ---@param time number
-function input._begin_step(time)
+---@param note? fun(name: string, x: number, z: number?) told of each action that has changed
+function input._gather(time, note)
   while timeline[next_event] and timeline[next_event].time <= time + 1e-9 do
     local event = timeline[next_event]
-    input.set(event.action, event.x, event.z)
+    local action = declare(event.action)
+    action.file_x, action.file_z = event.values[1], event.values[2] or 0
+    action.file_tapped = action.file_tapped or (not event.values[2] and action.file_x >= DOWN and not action.is_down)
     next_event = next_event + 1
   end
-  for _, action in pairs(actions) do
-    action.was_down = magnitude(action) >= DOWN
-    action.x, action.z = device_value(action)
-    if action.x == 0 and action.z == 0 then
-      action.x, action.z = action.tapped and action.held_x == 0 and 1 or action.held_x, action.held_z
+  local is_idle = devices.is_idle()
+  for index = 1, #in_order do
+    local action, x, z = in_order[index], 0, 0
+    if not is_idle then
+      x, z = device_value(action)
     end
-    action.tapped = false
+    if x == 0 and z == 0 then
+      x, z = action.file_tapped and action.file_x == 0 and 1 or action.file_x, action.file_z
+    end
+    if note and (x ~= action.outer_x or z ~= action.outer_z) then
+      note(action.name, x, (action.directions or z ~= 0) and z or nil)
+    end
+    action.outer_x, action.outer_z, action.file_tapped = x, z, false
   end
   devices.end_step()
 end
 
----@param events sinew.InputEvent[] in order of time
+---@param name string
+---@param x number
+---@param z? number
+function input._set_outer(name, x, z)
+  local action = declare(name)
+  action.outer_x, action.outer_z = x, z or 0
+end
+
+---@param time number at the end of this step
+function input._begin_step(time)
+  for index = 1, #in_order do
+    local action = in_order[index]
+    local x, z = action.outer_x, action.outer_z
+    if x == 0 and z == 0 then
+      x, z = action.tapped and action.held_x == 0 and 1 or action.held_x, action.held_z
+    end
+    -- Floats, and no negative zero, so that a value is the same whether it comes from a device or from a file.
+    action.x, action.z, action.tapped = x + 0.0, z + 0.0, false
+    action.was_down, action.is_down = action.is_down, x * x + z * z >= DOWN * DOWN
+  end
+  clock = time
+end
+
+---@param events sinew.InputEvent[] of actions, in order of time
 function input._play(events)
   timeline, next_event = events, 1
+  for _, action in ipairs(in_order) do
+    action.file_x, action.file_z = 0, 0
+  end
   for _, event in ipairs(events) do
     declare(event.action)
+  end
+end
+
+---Plays lines of `SECONDS ACTION VALUE...`, as an input file has them, with their times counted from now.
+---@param text string
+function input.play(text)
+  local events, problem = input_file.parse(check.is(text, "string", "input.play"), "input.play")
+  problem = problem or input_file.match_actions("input.play", events, actions)
+  local played = {}
+  for _, event in ipairs(problem and check.fail("%s", problem) or events) do
+    event.time, played[#played + 1] = event.time + clock, not event.is_special and event or nil
+  end
+  input._play(played)
+end
+
+---@return table<string, true> # every control that is bound to an action, but for those that only turn the camera
+function input._controls()
+  if not bound then
+    bound = {}
+    for _, action in ipairs(in_order) do
+      local directions = action.directions or {}
+      for _, list in
+        ipairs(
+          action.name ~= "orbit"
+              and { action.controls, directions.up, directions.down, directions.left, directions.right }
+            or {}
+        )
+      do
+        for _, control in ipairs(list) do
+          bound[control] = true
+        end
+      end
+    end
+  end
+  return bound
+end
+
+---@return function # puts the bindings back as they are now
+function input._keep_bindings()
+  local kept = {}
+  for _, action in ipairs(in_order) do
+    kept[action] = { action.controls, action.directions, action.relative_to_camera }
+  end
+  return function()
+    for _, action in ipairs(in_order) do
+      action.controls, action.directions, action.relative_to_camera = table.unpack(kept[action] or {}, 1, 3)
+    end
+    bound = nil
   end
 end
 
@@ -205,11 +311,14 @@ function input._actions()
   return actions
 end
 
-function input._reset()
-  next_event = 1
-  for _, action in pairs(actions) do
-    action.held_x, action.held_z, action.x, action.z, action.was_down, action.tapped = 0, 0, 0, 0, false, false
+---Back to time 0. An input file carries on from where it had got to, once the replay of a take is there.
+function input._rewind()
+  for _, action in ipairs(in_order) do
+    local x, z = action.file_x, action.file_z
+    clear(action)
+    action.file_x, action.file_z = x, z
   end
+  clock = 0
 end
 
 input.bind("move", {

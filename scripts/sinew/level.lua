@@ -40,11 +40,11 @@ local STAIRS_FIELDS = check.merge(FIELDS, { steps = "number|nil" })
 local RISER = 0.17
 
 -- Its lists are replaced and never changed. The rest is made from `solids` when it is needed.
-local state = { solids = {}, as_set = {} }
+local state = { solids = {} }
 
 ---@param solids sinew.Solid[]
 local function replace(solids)
-  state = { solids = solids, as_set = state.as_set }
+  state = { solids = solids }
 end
 
 ---@param kind string
@@ -87,7 +87,7 @@ function level.set(solids)
   for index = 1, check.length(check.fields(solids, {}, "level.set")) do
     list[index] = check.is(solids[index], "solid", ("level.set: entry %d"):format(index))
   end
-  state = { solids = list, as_set = list }
+  replace(list)
 end
 
 ---@param solid sinew.Solid
@@ -118,6 +118,7 @@ end
 ---@param yaw? number
 function Solid:move(position, yaw)
   check.is(self, "solid", "move: call it as solid:move(...)")
+  self._home = self._home or { self.position, self.yaw }
   self.position, self.yaw = vec3(position), core.wrap_angle(yaw or self.yaw)
   replace(state.solids)
 end
@@ -209,9 +210,15 @@ function level._has_stairs()
   return state.has_stairs
 end
 
----@return table
-function level._as_set()
-  return { solids = state.as_set, as_set = state.as_set }
+---Goes back to an earlier level, with its solids where they were made.
+---@param earlier table
+function level._restore(earlier)
+  for _, solid in ipairs(earlier.solids) do
+    if solid._home then
+      solid.position, solid.yaw, solid._home, earlier = solid._home[1], solid._home[2], nil, { solids = earlier.solids }
+    end
+  end
+  state = earlier
 end
 
 ---@param replacement? table nil keeps it

@@ -25,12 +25,13 @@ end
 local scripts = locations.folder(locations.folder(debug.getinfo(1, "S").source:sub(2)))
 
 ---The folder that holds scripts/ and assets/.
-locations.home = core.real_path(scripts .. "/..") or "."
+locations.home = core.real_path(scripts .. "/sinew/../..") or "."
 
 ---@param source string a chunk's name, as debug.getinfo gives it
 ---@return boolean
 function locations.is_engine_source(source)
-  return source:find("@" .. scripts .. "/sinew/", 1, true) == 1 or source:find("@" .. scripts .. "/cli/", 1, true) == 1
+  local folder = source:sub(1, #scripts + 2) == "@" .. scripts .. "/" and source:match("^[^/]*", #scripts + 3)
+  return folder == "sinew" or folder == "cli" or folder == "inspector"
 end
 
 ---The innermost function on the stack that belongs to a user's script.
@@ -49,22 +50,41 @@ end
 ---@param path string
 ---@return string
 function locations.resolve(path)
-  local frame = path:sub(1, 1) ~= "/" and locations.user_frame()
-  local beside = frame and frame.source:sub(1, 1) == "@" and locations.folder(frame.source:sub(2)) .. "/" .. path
-  return beside and core.file_stamp(beside) and beside or path
+  local beside = locations.beside(path)
+  return core.file_stamp(beside) and beside or path
 end
 
----The program that reads FBX and the like. It lies beside the sinew program, and above the Lua module.
+---A path as seen from the script that calls this, whatever the working directory.
+---@param path string
 ---@return string
-function locations.importer()
+function locations.beside(path)
+  local frame = path:sub(1, 1) ~= "/" and locations.user_frame()
+  return frame and frame.source:sub(1, 1) == "@" and locations.folder(frame.source:sub(2)) .. "/" .. path or path
+end
+
+---@param built string where something lies in a build folder
+---@param installed string where it lies under the prefix
+---@param probe string what must be there
+---@return string
+local function find_product(built, installed, probe)
   local folder = core.real_path(core.binary_path()) or "."
   for _ = 1, 3 do
     folder = locations.folder(folder)
-    if core.file_stamp(folder .. "/sinew-import") then
-      break
+    if core.file_stamp(folder .. built .. probe) then
+      return folder .. built
     end
   end
-  return os.getenv "SINEW_IMPORTER" or folder .. "/sinew-import"
+  return locations.folder(locations.folder(locations.home)) .. installed
+end
+
+---@return string # the program that reads FBX and the like
+function locations.importer()
+  return os.getenv "SINEW_IMPORTER" or find_product("/sinew-import", "/libexec/sinew/sinew-import", "")
+end
+
+---@return string # the folder that package.cpath needs
+function locations.modules()
+  return find_product("/lua", "/lib/lua/5.4", "/sinew/core.so")
 end
 
 -- The scripts under assets/ load as sinew.assets.NAME, a name that no user's module has.

@@ -85,6 +85,9 @@ end
 function Model:with_clips(clips)
   local other = model.new { skeleton = self.skeleton, meshes = rawget(self, "meshes"), clips = clips }
   other.source, other._colors, other._own_meshes = self.source, self._colors, self._own_meshes
+  other._again = self._again and function()
+    return self._again():with_clips(clips)
+  end
   return other
 end
 
@@ -106,6 +109,9 @@ function Model:without(names)
   end
   local other = self:with_clips(self.clips)
   other.meshes, other._own_meshes = kept, kept[1] and self._own_meshes
+  other._again = self._again and function()
+    return self._again():without(names)
+  end
   return other
 end
 
@@ -273,6 +279,10 @@ end
 ---@type fun(source: sinew.Source)?
 model.on_read = nil
 
+---Told of each file that a script asks for, whether or not it has to be read. The reloader listens here.
+---@type fun(path: string)?
+model.on_wanted = nil
+
 -- A file that is in use and has not changed is not read again.
 local loaded_files = setmetatable({}, { __mode = "v" })
 
@@ -280,6 +290,9 @@ local loaded_files = setmetatable({}, { __mode = "v" })
 ---@param options table
 ---@return sinew.Model?, string?
 local function read_file(path, options)
+  if model.on_wanted then
+    model.on_wanted(path)
+  end
   local reader, stamp = readers[locations.extension(path)], core.file_stamp(path)
   if not reader then
     local hint = check.misspelt(path, { "mannequin" }) and "; did you mean 'mannequin'?" or ""
@@ -291,6 +304,13 @@ local function read_file(path, options)
   if not result then
     result, problem = reader(path, options)
     loaded_files[key] = result
+    if result then
+      -- Gives the model as its file now has it.
+      function result._again()
+        local again, fault = read_file(path, options)
+        return again or error(fault, 0)
+      end
+    end
     if result and model.on_read then
       model.on_read(result.source)
     end
@@ -324,7 +344,11 @@ function model.try_load(name, options)
   if not clip then
     return nil, ("%s: %s"):format(file, unknown_clip(whole, clip_name))
   end
-  return whole:with_clips { clip }
+  local part = whole:with_clips { clip }
+  part._again = whole._again and function()
+    return model.load(file .. "#" .. clip_name, options)
+  end
+  return part
 end
 
 ---Loads `FILE`, `FILE#CLIP` or `mannequin`. A relative path is looked for beside the calling script first.

@@ -7,6 +7,17 @@ local parameter = require "sinew.parameter"
 local vec3 = core.vec3
 local post = {}
 
+---These change nothing but the pose, so a replay may skip them on its way to a moment.
+---@type table<function, true>
+post.is_built_in = setmetatable({}, { __mode = "k" })
+
+---@param step sinew.PostStep
+---@return sinew.PostStep
+local function built_in(step)
+  post.is_built_in[step] = true
+  return step
+end
+
 ---The ground near a point in the world: its height, and its normal unless it is level. nil for none.
 ---@alias sinew.Ground fun(point: sinew.Vec3): number?, sinew.Vec3?
 
@@ -37,15 +48,15 @@ local FOOT_FIELDS = {
 function post.foot_lock(options)
   options = check.fields(options or {}, FOOT_FIELDS, "foot_lock")
   local made_at = check.where()
-  return function(character, dt)
-    if not character._feet then
+  return built_in(function(character, dt)
+    if not character._memory.feet then
       if not character.model.skeleton.humanoid then
         error(made_at .. "foot_lock: the skeleton is no humanoid: no pair of feet was found in it", 0)
       end
-      character._feet = core.feet(character._animator)
+      character._memory.feet = core.feet(character._animator)
     end
-    character._feet:plant(options, parameter.number(options.weight or 1, character), dt, level._terrain())
-  end
+    character._memory.feet:plant(options, parameter.number(options.weight or 1, character), dt, level._terrain())
+  end)
 end
 
 ---@class sinew.LookOptions
@@ -109,12 +120,12 @@ function post.look_at(target, options)
     check.fail "look_at: max_yaw and max_pitch are in radians, not degrees"
   end
   local max_yaw, max_pitch, halflife = options.max_yaw or 1.3, options.max_pitch or 0.8, options.halflife or 0.12
-  local prepared, memory_key = setmetatable({}, { __mode = "k" }), "_look " .. (options.joint or "head")
+  local prepared, memory_key = setmetatable({}, { __mode = "k" }), "look " .. (options.joint or "head")
 
-  return function(character, dt)
+  return built_in(function(character, dt)
     local subject, kind = parameter.value(target, character), type(target)
     -- Yaw, pitch and weight, which share a spring.
-    local gaze = rawget(character, memory_key)
+    local gaze = character._memory[memory_key]
     if not subject and not gaze then
       local meant = dt == 0 and kind == "string" and check.misspelt(target, check.sorted_keys(character))
       if meant then
@@ -134,12 +145,15 @@ function post.look_at(target, options)
       goal = vec3(yaw, pitch, math.min(math.max(parameter.number(options.weight or 1, character), 0), 1))
     end
     gaze.value, gaze.velocity = core.spring(gaze.value, gaze.velocity, goal, halflife, dt)
-    rawset(character, memory_key, (goal.z > 0 or gaze.value.z > 1e-4) and gaze or nil)
+    character._memory[memory_key] = (goal.z > 0 or gaze.value.z > 1e-4) and gaze or nil
+    if character._inspection then
+      character._inspection.marks.look = goal.z > 0 and point or nil
+    end
 
     local direction = core.quat.from_euler(gaze.value.x, -gaze.value.y, 0) * vec3(0, 0, 1)
     look.solver:set_goal(1, eye + direction * math.max(way and way:length() or 0, pose.skeleton.height))
     look.solver:solve(pose, math.min(math.max(gaze.value.z, 0), 1))
-  end
+  end)
 end
 
 ---@class sinew.SpringOptions
@@ -166,18 +180,18 @@ local SPRING_FIELDS = {
 ---@param options? sinew.SpringOptions
 ---@return sinew.PostStep
 function post.spring_bones(root, options)
-  local memory_key, place = "_spring " .. check.is(root, "string|number", "spring_bones"), check.place()
+  local memory_key, place = "spring " .. check.is(root, "string|number", "spring_bones"), check.place()
   options = check.fields(options or {}, SPRING_FIELDS, "spring_bones")
   local function swing(character, weight, dt)
-    character[memory_key] = character[memory_key] or core.chain(character._animator, root)
-    character[memory_key]:step(options, weight, dt)
+    character._memory[memory_key] = character._memory[memory_key] or core.chain(character._animator, root)
+    character._memory[memory_key]:step(options, weight, dt)
   end
-  return function(character, dt)
+  return built_in(function(character, dt)
     local ok, problem = pcall(swing, character, parameter.number(options.weight or 1, character), dt)
     if not ok then
       check.fail_at(place, "spring_bones: %s", check.without_place(problem))
     end
-  end
+  end)
 end
 
 return post

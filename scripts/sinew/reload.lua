@@ -1,10 +1,15 @@
--- Hot reload. A saved script runs again, with every script that required it as it loaded. If all of them
+-- Hot reload. A saved script runs again, as does one that loaded a saved file, with every script that required
+-- them as it loaded. If all of them
 -- succeed their definitions replace the old ones; if any fails, nothing changes.
 local check = require "sinew.check"
 local controller = require "sinew.controller"
 local core = require "sinew.core"
+local crowd = require "sinew.crowd"
 local driver = require "sinew.driver"
+local input = require "sinew.input"
 local level = require "sinew.level"
+local model = require "sinew.model"
+local tweaks = require "sinew.tweaks"
 local world = require "sinew.world"
 
 local reload = {}
@@ -13,6 +18,7 @@ local reload = {}
 ---@class sinew.Unit
 ---@field path? string
 ---@field requires table<string, true>
+---@field files table<string, true> the clips and models that it loaded
 ---@field controllers sinew.Controller[] those that it made
 ---@field value any what it returned
 ---@field older table<table, true> tables that it returned before, which scripts may still hold
@@ -23,7 +29,11 @@ local MAIN, START = "(main)", "(start)"
 local units = {}
 ---@type sinew.Unit[]
 local running = {}
-local stamps, unsettled, changed = {}, {}, {} -- by path
+local stamps, unsettled, changed, is_asset = {}, {}, {}, {} -- by path
+
+-- Seconds for which a change must hold. Editors save in several steps, and may leave a file empty or gone between them.
+local SCRIPT_SETTLES, ASSET_SETTLES, ABSENCE_SETTLES = 0.012, 0.15, 0.5
+
 local stock_require = require
 local script_folder, main_arguments
 
@@ -58,7 +68,7 @@ end
 ---@param ... any
 ---@return any
 local function run_unit(name, path, work, ...)
-  local unit = { path = path, requires = {}, controllers = {}, older = setmetatable({}, { __mode = "k" }) }
+  local unit = { path = path, requires = {}, files = {}, controllers = {}, older = setmetatable({}, { __mode = "k" }) }
   running[#running + 1] = unit
   local _ <close> = setmetatable({}, {
     __close = function()
@@ -110,6 +120,13 @@ function reload.run_main(path, folder, arguments)
       table.insert(running[#running].controllers, made)
     end
   end
+  model.on_wanted = function(file)
+    is_asset[file] = true
+    watch(file)
+    if running[1] then
+      running[#running].files[file] = true
+    end
+  end
   watch(path)
   return run_unit(MAIN, path, compile(path), table.unpack(arguments))
 end
@@ -126,17 +143,27 @@ function reload.run_start(start, state)
   run_unit(START, nil, start, state)
 end
 
----Looks at the files. A change counts once it has held for two looks, as editors save in several steps.
+---@param path string
+---@return number seconds
+local function time_to_settle(path)
+  local file <close> = io.open(path, "rb")
+  return not (file and file:read(0)) and ABSENCE_SETTLES or is_asset[path] and ASSET_SETTLES or SCRIPT_SETTLES
+end
+
+---Looks at the files. Files that are saved together are reloaded together.
 ---@return boolean # true if a reload is due
 function reload.poll()
-  local due = false
+  local now, is_settled = core.clock(), true
   for path, known in pairs(stamps) do
     local stamp = core.file_stamp(path) or 0
     if stamp ~= known then
-      stamps[path], unsettled[path] = stamp, true
-    elseif unsettled[path] then
-      unsettled[path], changed[path], due = nil, true, true
+      stamps[path], unsettled[path] = stamp, now + time_to_settle(path)
     end
+    is_settled = is_settled and now >= (unsettled[path] or 0)
+  end
+  local due = is_settled and next(unsettled) ~= nil
+  for path in pairs(due and unsettled or {}) do
+    unsettled[path], changed[path] = nil, true
   end
   return due
 end
@@ -148,6 +175,9 @@ local function stale_units()
     local grew = false
     for name, unit in pairs(units) do
       local is_stale = changed[unit.path or false]
+      for file in pairs(unit.files) do
+        is_stale = is_stale or changed[file]
+      end
       for required in pairs(unit.requires) do
         is_stale = is_stale or stale[required]
       end
@@ -204,6 +234,7 @@ end
 ---@param stale table<string, sinew.Unit>
 ---@param hooks sinew.ReloadHooks
 ---@return table<sinew.Controller, sinew.Controller> successors
+---@return table<sinew.Character, sinew.Model> models those whose files have changed
 local function run_again(stale, hooks)
   for _, name in ipairs(check.sorted_keys(stale)) do
     local old = stale[name]
@@ -232,12 +263,32 @@ local function run_again(stale, hooks)
       successors[made] = successor_of(made, place, units[name].controllers)
     end
   end
+  local models, fresh = {}, {}
   for _, character in ipairs(world.characters()) do
-    if successors[character.controller or false] then
-      driver.prepare(character, successors[character.controller])
+    local own, definition = character.model, character.controller and controller.current(character.controller)
+    if own._again and changed[own.source.path] then
+      fresh[own] = fresh[own] or own._again()
+      models[character] = fresh[own]
+    end
+    if definition then
+      driver.prepare(models[character] or own, successors[definition] or definition)
     end
   end
-  return successors
+  return successors, models
+end
+
+---@param character sinew.Character
+---@param body? sinew.Model
+local function bring_up_to_date(character, body)
+  local old = character.controller
+  if body then
+    character.model = body
+  elseif old and controller.current(old) ~= old then
+    driver.adopt(character, old)
+  end
+  if old ~= character.controller and character.controller.on_reload then
+    character.controller.on_reload(character)
+  end
 end
 
 ---Reloads what has changed.
@@ -245,6 +296,7 @@ end
 ---@param describe fun(problem: any): string the message handler
 ---@return any main what the main script now returns; nil after a failure
 ---@return string|string[] outcome the problem, or the paths that changed
+---@return function? commit gives the characters their new controllers and models
 function reload.apply(hooks, describe)
   local stale, before, loaded_before = stale_units(), {}, {}
   for name, unit in pairs(units) do
@@ -253,33 +305,37 @@ function reload.apply(hooks, describe)
   for name in pairs(stale) do
     package.loaded[name] = nil
   end
-  local level_before = level._swap()
-  local ok, successors = xpcall(run_again, describe, stale, hooks)
+  local level_before, tweaks_before, restore_bindings = level._swap(), tweaks.swap(), input._keep_bindings()
+  local characters = world.characters()
+  local ok, successors, models = xpcall(run_again, describe, stale, hooks)
+  -- A script that makes characters as it loads has made them once already.
+  crowd.swap(characters)
   if not ok then
     for name in pairs(units) do
       package.loaded[name] = loaded_before[name]
     end
     units = before
     level._swap(level_before)
+    tweaks.swap(tweaks_before)
+    restore_bindings()
     return nil, successors
   end
   for name, old in pairs(stale) do
     update_older_tables(old, units[name])
   end
   for old, new in pairs(successors) do
-    old.successor = new ~= old and new or nil
-  end
-  for _, character in ipairs(world.characters()) do
-    if character._frozen then
-      world.freeze(character, false)
-    end
-    if character.controller and character.controller.successor then
-      world.guard(driver.adopt, character, character.controller)
-    end
+    old.lineage.latest, new.lineage = new, old.lineage
   end
   local paths = check.sorted_keys(changed)
   changed = {}
-  return units[MAIN].value, paths
+  return units[MAIN].value,
+    paths,
+    function()
+      for _, character in ipairs(characters) do
+        world.freeze(character, false)
+        world.guard(bring_up_to_date, character, models[character])
+      end
+    end
 end
 
 return reload

@@ -1,6 +1,5 @@
 -- Sequences: coroutines that the world resumes once a step, before the controllers.
 local check = require "sinew.check"
-local core = require "sinew.core"
 local locations = require "sinew.locations"
 
 local sequence = {}
@@ -10,26 +9,13 @@ local sequence = {}
 local Sequence = { __name = "sequence" }
 Sequence.__index = Sequence
 
----Seconds of the wall clock for which a sequence may run without waiting; nil for no limit.
----@type number?
-sequence.limit = nil
-
-local running, current, deadline, step_seconds = {}, nil, math.huge, 1 / 60
-
-local function stop_if_late()
-  if core.clock() > deadline then
-    check.fail(
-      "the sequence ran for %d s without waiting, and was stopped; does a loop lack a sinew.wait()?",
-      sequence.limit
-    )
-  end
-end
+local running, current, step_seconds = {}, nil, 1 / 60
 
 ---@param self sinew.Sequence
 ---@param ... any
 local function resume(self, ...)
   local outer = current
-  current, deadline = self, sequence.limit and core.clock() + sequence.limit or math.huge
+  current = self
   local ok, problem = coroutine.resume(self._thread, ...)
   current = outer
   -- The stack that says which of the user's lines failed is the sequence's own, and is about to go.
@@ -63,9 +49,6 @@ end
 function sequence.start(work, ...)
   local self =
     setmetatable({ done = false, _thread = coroutine.create(check.is(work, "function", "sequence")) }, Sequence)
-  if sequence.limit then
-    debug.sethook(self._thread, stop_if_late, "", 100000)
-  end
   running[#running + 1] = self
   resume(self, ...)
   return self
@@ -124,14 +107,18 @@ function sequence.wait(what)
   end)
 end
 
+---@param _ nil
+---@param self sinew.Sequence
+local function resume_for(_, self)
+  resume(self)
+end
+
 ---@param guard fun(work: function, character: nil, ...: any)
 function sequence.step(guard)
   local list, kept = running, 0
   for index = 1, #list do
     if not list[index].done then
-      guard(function(_, own)
-        resume(own)
-      end, nil, list[index])
+      guard(resume_for, nil, list[index])
     end
   end
   for index = 1, #list do

@@ -314,18 +314,16 @@ local FASTEST_TURN = 5 -- radians a second, round a sharp corner
 ---@param dt number
 function steering.after_motion(character, dt)
   local order = character._order
-  if order.offset then
-    local step, before = character._animator:root_step(), select(2, order.path:at(order.along))
-    order.along = math.min(order.along + step.z / math.max(before:flat():length(), 0.3), order.finish)
-    local point, tangent = order.path:at(order.along)
-    order.offset, order.drift = core.spring(order.offset, order.drift, ZERO, 0.2, dt)
-    local turn = core.wrap_angle(tangent:yaw() - before:yaw())
-    local lag = turn - math.min(math.max(turn, -FASTEST_TURN * dt), FASTEST_TURN * dt)
-    order.twist, order.twist_rate = core.spring(order.twist - lag, order.twist_rate or 0, 0, 0.15, dt)
-    local height = character._controller and character._controller.body and character.position.y or point.y
-    character.position, character.yaw = vec3(point.x, height, point.z) + order.offset, tangent:yaw() + order.twist
-    character._turn_rate = 0
-  end
+  local step, before = character._animator:root_step(), select(2, order.path:at(order.along))
+  order.along = math.min(order.along + step.z / math.max(before:flat():length(), 0.3), order.finish)
+  local point, tangent = order.path:at(order.along)
+  order.offset, order.drift = core.spring(order.offset, order.drift, ZERO, 0.2, dt)
+  local turn = core.wrap_angle(tangent:yaw() - before:yaw())
+  local lag = turn - math.min(math.max(turn, -FASTEST_TURN * dt), FASTEST_TURN * dt)
+  order.twist, order.twist_rate = core.spring(order.twist - lag, order.twist_rate or 0, 0, 0.15, dt)
+  local height = character._controller and character._controller.body and character.position.y or point.y
+  character.position, character.yaw = vec3(point.x, height, point.z) + order.offset, tangent:yaw() + order.twist
+  character._turn_rate = 0
 end
 
 return steering

@@ -7,6 +7,7 @@ local input = require "sinew.input"
 local level = require "sinew.level"
 local sequence = require "sinew.sequence"
 local steering = require "sinew.steering"
+local tweaks = require "sinew.tweaks"
 
 local world = {}
 
@@ -21,7 +22,34 @@ world.guard = function(work, ...)
   work(...)
 end
 
-local steps, quitting = 0, false
+---Takes the values of actions from outside. The program swaps in one that records them, or replays them.
+---@type fun(time: number)
+world.read_input = input._gather
+
+---Seconds that each stage of a step takes, smoothed; nil unless someone is looking.
+---@type table<string, number>?
+world.timings = nil
+
+---What a step may leave out, on its way to a later moment. Only the built-in post steps are ever left out.
+---@alias sinew.Haste "no poses"|"no post"
+
+---Set if a script has wanted a pose that haste had left out.
+world.poses_were_missed = false
+
+local steps, quitting, haste, lap_start = 0, false, nil, 0
+
+function world.note_pose_read()
+  world.poses_were_missed = world.poses_were_missed or haste ~= nil
+end
+
+---@param stage? string what has just ended
+function world.lap(stage)
+  local timings, now = world.timings, core.clock()
+  if timings and stage then
+    timings[stage] = (timings[stage] or now - lap_start) * 0.95 + (now - lap_start) * 0.05
+  end
+  lap_start = now
+end
 
 world.characters = crowd.characters
 
@@ -42,34 +70,61 @@ end
 
 ---@param work function
 ---@param dt number
----@param wanted? string a field that a character needs for the work to be done
-local function for_each(work, dt, wanted)
+local function for_each(work, dt)
   local list, guard = crowd.characters(), world.guard
   for index = 1, #list do
     local character = list[index]
-    if not character._frozen and (not wanted or character[wanted]) then
+    if not character._frozen then
       guard(work, character, dt)
     end
   end
 end
 
-local function step_once()
-  local dt, guard = world.STEP, world.guard
-  input._begin_step(steps * dt)
+local function ignore() end
+
+---@param leaves_out? sinew.Haste
+function world.step_once(leaves_out)
+  local dt, guard, lap = world.STEP, world.guard, not leaves_out and world.timings and world.lap or ignore
+  haste = leaves_out
+  lap()
+  world.read_input(steps * dt)
+  input._begin_step((steps + 1) * dt)
   crowd.batch():begin_step()
   sequence.step(guard)
   for_each(driver.update, dt)
+  lap "scripts"
   local batch, list = crowd.batch(), crowd.characters()
-  batch:animate(dt)
-  for_each(steering.after_motion, dt, "_order")
+  batch:animate(dt, haste == "no poses")
+  lap "poses"
+  for index = 1, #list do
+    if list[index]._order and list[index]._order.offset and not list[index]._frozen then
+      guard(steering.after_motion, list[index], dt)
+    end
+  end
   batch:end_step(level._terrain(), dt)
   local index = batch:next_with_events(0)
   while index do
     guard(driver.fire_clip_events, list[index])
     index = batch:next_with_events(index)
   end
-  for_each(driver.post_process, dt)
+  lap "world"
+  if haste then
+    for _, character in ipairs(crowd.characters()) do
+      character._reaches, world.poses_were_missed = false, world.poses_were_missed or character._has_own_post
+    end
+  else
+    for_each(driver.post_process, dt)
+  end
+  lap "post"
   steps = steps + 1
+end
+
+---After the scene's own update.
+function world.end_step()
+  if world.timings and not haste then
+    world.lap "scene"
+  end
+  haste = nil
 end
 
 ---Advances the simulation, for scripts and specs that have no scene.
@@ -81,8 +136,13 @@ function world.step(seconds)
     check.fail "sinew.step cannot be called in a sequence; use sinew.wait"
   end
   for _ = 1, math.floor(check.is(seconds or world.STEP, "number", "step") / world.STEP + 0.5) do
-    step_once()
+    world.step_once()
   end
+end
+
+---@return integer
+function world.steps()
+  return steps
 end
 
 ---@return number # simulated seconds
@@ -93,10 +153,9 @@ end
 ---What a world holds, apart from its clock.
 ---@alias sinew.Contents { characters: sinew.Character[], sequences: sinew.Sequence[], level: table }
 
----@param contents? sinew.Contents by default no one, in the level as it was last set
+---@param contents sinew.Contents
 ---@return sinew.Contents previous
 function world.swap(contents)
-  contents = contents or { characters = {}, sequences = {}, level = level._as_set() }
   return {
     characters = crowd.swap(contents.characters),
     sequences = sequence.swap(contents.sequences),
@@ -104,17 +163,20 @@ function world.swap(contents)
   }
 end
 
----As `reset`, but the level goes back to what it was last set to.
-function world.restart()
-  world.swap()
-  steps, quitting = 0, false
-  input._reset()
+---Back to time 0, with no one there.
+---@param first_level table
+function world.restart(first_level)
+  world.swap { characters = {}, sequences = {}, level = first_level }
+  level._restore(first_level)
+  steps, quitting, haste = 0, false, nil
+  input._rewind()
 end
 
 ---Removes every character, sequence and solid, lets go of all input, and sets the time to 0.
 function world.reset()
-  level.set {}
-  world.restart()
+  world.restart { solids = {} }
+  input._play {}
+  tweaks.reset()
 end
 
 ---Ends the scene after this step. Its files are still written.

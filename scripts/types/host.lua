@@ -5,7 +5,7 @@
 ---@field members table<string, string[]>
 local host = {}
 
----@alias sinew.EventHandler fun(kind: "control"|"pointer"|"wheel"|"quit", control: string, x: number, y: number)
+---@alias sinew.EventHandler fun(kind: "control"|"repeat"|"text"|"pointer"|"wheel"|"quit", control: string, x: number, y: number)
 
 ---@class sinew.Image
 local Image = {}
@@ -41,11 +41,32 @@ function host.poll(handler) end
 ---@param handler sinew.EventHandler
 function host.list_controls(handler) end
 
-function host.catch_signals() end
+---Catches Ctrl-C, and from then on keeps to the deadlines.
+---@param engine_folder string whose scripts are not a user's
+---@param memory number bytes by which the process may grow while a deadline is set
+function host.start_watchdog(engine_folder, memory) end
 
----Raises an error in whatever script is still running after this long; 0 for never.
----@param seconds integer
+---Raises an error in whatever script is still running after this much processor time; 0 for never.
+---@param seconds number
 function host.set_deadline(seconds) end
+
+---@return number # bytes that the process holds
+function host.memory() end
+
+---@param folder string
+---@return true?, string?
+function host.reload_shaders(folder) end
+
+---@param wanted boolean whether typing also comes as "text" events
+function host.take_text(wanted) end
+
+---@return string # what has arrived on standard input
+function host.read_input() end
+
+function host.survive_broken_pipes() end
+
+---@return string # rows of RGB, top first
+function Image:bytes() end
 
 ---@return boolean
 function host.interrupted() end
@@ -140,3 +161,15 @@ function host.keep() end
 
 ---Drops what was drawn since the mark.
 function host.rewind() end
+
+---@param r number
+---@param g number
+---@param b number
+---@param a number
+---@param on_top boolean?
+---@param x number
+---@param y number
+---@param to_x number
+---@param to_y number
+---@param width number
+function host.stroke(r, g, b, a, on_top, x, y, to_x, to_y, width) end

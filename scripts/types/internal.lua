@@ -77,6 +77,10 @@ function core.check_writable(path) end
 function core.file_stamp(path) end
 
 ---@param path string
+---@return true?, string?
+function core.make_folder(path) end
+
+---@param path string
 ---@return string?
 function core.real_path(path) end
 

@@ -5,6 +5,7 @@
 local core = {}
 
 ---@class sinew.Motion
+---@field address integer
 ---@field duration number
 ---@field velocity sinew.Vec3 in the facing frame
 ---@field stride_time number 0 with no gait
@@ -94,6 +95,10 @@ function Animator:event(index) end
 ---@param name string
 ---@return number
 function Animator:curve(name) end
+
+---@param list number[] gets the address of each motion that shows, and then its weight
+---@return integer count
+function Animator:showing(list) end
 
 core.node = {}
 
@@ -210,7 +215,12 @@ function core.batch(animators) end
 function Batch:begin_step() end
 
 ---@param dt number
-function Batch:animate(dt) end
+---@param without_poses? boolean
+function Batch:animate(dt, without_poses) end
+
+---@param with_poses boolean
+---@return integer places, integer poses
+function Batch:checksum(with_poses) end
 
 ---@param terrain sinew.Terrain
 ---@param dt number

@@ -68,10 +68,10 @@ describe("the corpus's characters", function()
     local cast = { "--", "--flat", "--walk", model .. "#Walk_Loop", "--run", model .. "#Jog_Fwd_Loop" }
     program.succeed(table.move(cast, 1, #cast, #words + 1, words))
     local hips, highest = program.read_trace(path).joints["DEF-hips"], 0
-    for row = 5.4 * 60 // 1, 6.4 * 60 do
+    for row = 21.8 * 60 // 1, 22.8 * 60 do
       highest = math.max(highest, hips[math.floor(row)][2])
     end
-    support.below(hips[#hips][3], 8)
+    support.below(hips[20 * 60][3] - hips[24 * 60][3], 8)
     support.below(highest, 1.15)
   end)
 

@@ -67,7 +67,7 @@ describe("saving a script", function()
     start()
     for _, fault in ipairs {
       { HERO:gsub("count = 0", "count = = 0"), "hero.lua:3: unexpected symbol" },
-      { HERO:gsub('"walk"', '"wakl"'), "hero.lua:2: state 'go': unknown clip 'wakl'" },
+      { HERO:gsub('"walk"', '"wakl"'), "hero.lua:5: state 'go': unknown clip 'wakl'" },
       { "", "hero.lua:1: the script returned a controller before, and now returns nothing" },
     } do
       save("hero.lua", fault[1])

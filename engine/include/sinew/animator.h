@@ -35,6 +35,15 @@ sn_landing sn_animator_landing(const sn_animator *animator, int side);
 /* A curve, blended as the poses are. A clip that lacks it counts as 0. */
 float sn_animator_curve(const sn_animator *animator, const char *name);
 
+/* A clip node that shows, and how much: a layer's weight does not count against what is under it. */
+typedef struct sn_showing {
+  const sn_motion *motion;
+  float weight;
+} sn_showing;
+
+/* Writes up to `most` of them, in the order of the tree, and returns how many. */
+int sn_animator_showing(const sn_animator *animator, sn_showing *out, int most);
+
 enum { SN_MAX_EVENTS = 4096 };
 
 /* The events that the last advance crossed, in order, up to SN_MAX_EVENTS. Each one's time is the share of

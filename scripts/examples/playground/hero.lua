@@ -9,6 +9,9 @@ local WALK_SPEED = clips.walk.speed
 local RUN_SPEED = math.min(clips.run.speed, 3.3 * WALK_SPEED)
 local STAIRS_SPEED = clips.stroll.speed
 
+-- These have sliders in the inspector, on F1: the value, then the least and the most.
+local tune = sinew.tweaks { pace = { 1, 0.5, 1.4 }, turn_time = { 0.18, 0.05, 0.5 } }
+
 input.bind("wave", { "q", "pad_y" })
 
 ---@param hero sinew.Character
@@ -34,10 +37,10 @@ end
 ---@param foot "left"|"right"
 ---@return sinew.Transition
 local function leap_off(foot)
-  local function due(hero)
+  local function leaps(hero)
     return jumps(hero) and hero.velocity:length() > 0.55 * RUN_SPEED and (hero.phase % 1 > 0.5) == (foot == "left")
   end
-  return { to = "leap_" .. foot, when = due, blend = 0.2, match = { 0, 0.27 } }
+  return { to = "leap_" .. foot, when = leaps, blend = 0.2, match = { 0, 0.27 } }
 end
 
 ---@param hero sinew.Character
@@ -46,8 +49,8 @@ local function steer(hero, dt)
   local move, running = input.vector "move", input.down "run"
   local pace = hero.on_stairs and STAIRS_SPEED * (running and 1.7 or 1) or running and RUN_SPEED or WALK_SPEED
   local blocked = sinew.level.ray(hero.position + { 0, 0.5, 0 }, move, 0.45)
-  hero.speed = blocked and blocked.normal:dot(move) < -0.85 and 0 or move:length() * pace
-  hero:turn_toward(hero.has_order and hero.wanted_direction or move, dt)
+  hero.speed = blocked and blocked.normal:dot(move) < -0.85 and 0 or move:length() * pace * tune.pace
+  hero:turn_toward(hero.has_order and hero.wanted_direction or move, dt, tune.turn_time)
 end
 
 local vault = sinew.warp(clips.vault, {

@@ -14,12 +14,13 @@ local machine = {}
 ---@field active? sinew.Playback of the state's node
 ---@field playbacks table<string, sinew.Playback> by state
 ---@field last_state? string
+---@field came_by? table the transition into the state
 ---@field entry? string the path of the state to start at, just this once
 ---@field goal? string the state that it is travelling to
 ---@field unplayed? table the transition whose state is entered but not yet playing
 
 local Machine = node.class()
-local CUT, RELOAD = { blend = 0 }, { blend = 0.15 }
+local CUT, RELOAD, NONE = { blend = 0 }, { blend = 0.15 }, {}
 
 ---@param state table
 ---@param model sinew.Model
@@ -126,7 +127,10 @@ function machine.go(character, self, name, fade, is_own)
     self.leaving = true
     leave(character, self, name)
   end
-  self.state, self.time, self.unplayed, self.leaving = to, 0, fade, false
+  self.state, self.time, self.unplayed, self.came_by, self.leaving = to, 0, fade, from and fade, false
+  for _, listener in ipairs(character._listeners or NONE) do
+    listener.entered(self, name)
+  end
   self.goal = is_own and self.goal ~= name and self.goal or nil
   if to.enter then
     to.enter(character, from and from.name)
@@ -182,6 +186,24 @@ local function first_due(character, self, dt)
   end
 end
 
+---As `first_due`, for the character that is being inspected: it notes what held each transition back.
+---@param character sinew.Character
+---@param self sinew.MachinePlayback
+---@param dt number
+---@return table?
+local function first_due_explained(character, self, dt)
+  for _, transition in ipairs(self.state.transitions) do
+    local verdict = transition.is_timed and not is_time(character, self, transition, dt) and "time"
+      or transition.on and not character:fired(transition.on) and "on"
+      or transition.when and not parameter.value(transition.when, character) and "when"
+      or transition.unless and parameter.value(transition.unless, character) and "unless"
+    character._inspection.verdicts[transition] = verdict or nil
+    if not verdict then
+      return transition
+    end
+  end
+end
+
 ---@param character sinew.Character
 ---@param self sinew.MachinePlayback
 ---@param dt number
@@ -217,7 +239,7 @@ function Machine:drive(character, playback, rate, dt) -- luacheck: no self
   elseif playback.goal then
     transition = next_on_the_way(character, playback, dt)
   else
-    transition = first_due(character, playback, dt)
+    transition = (character._inspection and first_due_explained or first_due)(character, playback, dt)
   end
   if transition then
     machine.go(character, playback, transition.to, transition, true)

@@ -56,7 +56,8 @@ function node.new(class, fields)
   return setmetatable(fields, class)
 end
 
-local motions = setmetatable({}, { __mode = "k" })
+local motions, names = setmetatable({}, { __mode = "k" }), setmetatable({}, { __mode = "k" })
+local by_address = setmetatable({}, { __mode = "v" })
 
 ---The run-time form of a clip on a model, which every character that plays it shares.
 ---@param clip sinew.Clip|string
@@ -66,8 +67,17 @@ function node.motion(clip, model)
   clip = type(clip) == "string" and model.clips[clip] or clip
   local by_skeleton = motions[clip] or setmetatable({}, { __mode = "k" })
   motions[clip] = by_skeleton
-  by_skeleton[model.skeleton] = by_skeleton[model.skeleton] or core.motion(clip, model.skeleton)
+  if not by_skeleton[model.skeleton] then
+    local motion = core.motion(clip, model.skeleton)
+    by_skeleton[model.skeleton], by_address[motion.address], names[motion] = motion, motion, clip.name
+  end
   return by_skeleton[model.skeleton]
+end
+
+---@param address integer of a motion
+---@return string
+function node.name_at(address)
+  return names[by_address[address] or false] or "(replaced)"
 end
 
 ---Finds its clips for a model, once. A missing one is reported then, and not in mid-play.

@@ -172,6 +172,9 @@ function Warp:drive(character, playback, rate, dt)
     local point = next_time > plan.from and read_point(character, target.to) or nil
     if time < plan.at and next_time > math.max(time, plan.from) then
       local share = 1 - left_at(plan, next_time) / math.max(left_at(plan, time), 1e-9)
+      if character._inspection then
+        character._inspection.marks.warp = point
+      end
       playback[key] = bend(character, target, plan, point, share, measures.motion:step(time, plan.at))
     end
     local weight = point and plan.solver and nearness(next_time, plan, REACH_SECONDS) or 0

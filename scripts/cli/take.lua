@@ -1,0 +1,120 @@
+-- A take: all that has come into a scene from outside since it started, by step, and a checksum of each step.
+local core = require "sinew.core"
+local input_file = require "sinew.input_file"
+local world = require "sinew.world"
+
+---@alias cli.Entry { kind: "action"|"tweak"|"outside"|"command", name: string, [integer]: number }
+
+---@class cli.Take
+---@field seed integer
+---@field length integer steps
+---@field entries table<integer, cli.Entry[]> by the number of steps before them
+---@field checks table<integer, integer> by step, from 1: of places, and above 16 bits of poses, if those are known
+local Take = {}
+Take.__index = Take
+
+local HAS_POSES, STEPS_A_LINE = 1 << 32, 60
+
+---@param seed integer
+---@return cli.Take
+function Take.new(seed)
+  return setmetatable({ seed = seed, length = 0, entries = {}, checks = {} }, Take)
+end
+
+---@param step integer
+---@param entry cli.Entry
+function Take:add(step, entry)
+  self.entries[step] = self.entries[step] or {}
+  table.insert(self.entries[step], entry)
+end
+
+---Forgets the checksums after a step, since what follows is meant to differ.
+---@param step integer
+function Take:forget_checks(step)
+  for later in pairs(self.checks) do
+    if later > step then
+      self.checks[later] = nil
+    end
+  end
+end
+
+---@param drops fun(entry: cli.Entry, step: integer): boolean
+function Take:drop(drops)
+  for step, entries in pairs(self.entries) do
+    local kept = {}
+    for _, entry in ipairs(entries) do
+      kept[#kept + 1] = not drops(entry, step) and entry or nil
+    end
+    self.entries[step] = kept[1] and kept
+  end
+end
+
+---Ends it at a step.
+---@param step integer
+function Take:cut(step)
+  self:drop(function(entry, own)
+    return own > step or own == step and entry.kind ~= "command"
+  end)
+  self:forget_checks(step)
+  self.length = step
+end
+
+---Notes a step's checksums.
+---@param step integer
+---@param places integer
+---@param poses? integer
+---@return boolean # false if they are not what they were before
+function Take:check(step, places, poses)
+  local old, new = self.checks[step], poses and HAS_POSES | poses << 16 | places or places
+  local agrees = not old
+    or (old & new & HAS_POSES ~= 0 and old == new)
+    or (old & new & HAS_POSES == 0 and old & 0xffff == places)
+  self.checks[step] = agrees and not poses and old or new
+  return agrees
+end
+
+---Takes the checksums from the lines of an input file.
+---@param events sinew.InputEvent[]
+function Take:expect(events)
+  for _, event in ipairs(events) do
+    if event.action == "@check" then
+      local step = math.floor(event.time / world.STEP + 0.5)
+      for digits in event.name:gmatch "%x%x%x%x%x%x%x%x" do
+        step = step + 1
+        self.checks[step] = HAS_POSES | tonumber(digits, 16)
+      end
+    end
+  end
+end
+
+---@param path string
+---@return true?, string?
+function Take:write(path)
+  local lines = { input_file.HEADER, input_file.line(0, "@seed", nil, { self.seed }) }
+  for step = 0, self.length - 1 do
+    local time = step * world.STEP
+    for _, entry in ipairs(self.entries[step] or {}) do
+      if entry.kind == "command" then
+        lines[#lines + 1] = ("# at %.2f s, typed at the prompt and not replayed: %s"):format(
+          time,
+          entry.name:gsub("[%c\128-\255]", "?")
+        )
+      elseif entry.kind == "outside" then
+        lines[#lines + 1] = input_file.line(time, "@" .. entry.name, nil, entry)
+      else
+        lines[#lines + 1] = input_file.line(time, entry.kind == "tweak" and "@tweak" or nil, entry.name, entry)
+      end
+    end
+    if step % STEPS_A_LINE == 0 then
+      local digits = {}
+      for own = step + 1, math.min(step + STEPS_A_LINE, self.length) do
+        digits[#digits + 1] = ("%08x"):format(self.checks[own] & 0xffffffff)
+      end
+      lines[#lines + 1] = input_file.line(time, "@check " .. table.concat(digits), nil, {})
+    end
+  end
+  lines[#lines + 1] = input_file.line(self.length * world.STEP, "@end", nil, {})
+  return core.write_file(path, table.concat(lines, "\n") .. "\n")
+end
+
+return Take

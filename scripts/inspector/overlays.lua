@@ -1,0 +1,83 @@
+-- What the inspector draws in the world: trails, the ghost of an earlier run, the skeleton, and the work of IK.
+local History = require "inspector.history"
+local draw = require "sinew.draw"
+local world = require "sinew.world"
+
+local overlays = {}
+
+local GHOST, GHOST_TRAIL, TRAIL = "#b9a4ff70", { color = "#b9a4ff", width = 3 }, { color = "#f5a544", width = 3 }
+local WANTED, MOVED = { color = "#63bde0", width = 3 }, { color = "#ff6b81", width = 2, on_top = true }
+
+---@param history inspector.History
+---@param style sinew.Style
+local function draw_trail(history, style)
+  local before
+  for step = world.steps() - History.LENGTH + 2 - world.steps() % 2, world.steps() + History.LENGTH, 2 do
+    local moment = history:at(step)
+    local point = moment and moment.pose:position(moment.pose.skeleton.root)
+    if point and before then
+      draw.line(before, point, style)
+    end
+    before = point
+  end
+end
+
+---@param history inspector.History
+---@param step integer
+local function draw_figure(history, step)
+  local moment = history:at(step)
+  if moment then
+    draw.model(moment.model, moment.pose, GHOST)
+  end
+end
+
+---@param transport cli.Transport
+---@param sought? integer the step that the take's bar is being dragged to
+function overlays.replay(transport, sought)
+  if transport.ghost then
+    draw_figure(transport.ghost, world.steps())
+    draw_trail(transport.ghost, GHOST_TRAIL)
+  end
+  if sought and sought ~= world.steps() then
+    draw_figure(transport.history, sought)
+  end
+end
+
+---Where it has been, where it is asked to go, and the way that its order will take.
+---@param history inspector.History
+function overlays.trajectory(history)
+  local character = history.character
+  local feet, order = character.position + { 0, 0.01, 0 }, character._order or {}
+  draw_trail(history, TRAIL)
+  draw.line(feet, feet + character._wanted_velocity, WANTED)
+  draw.path(order.path or { character.position, table.unpack(order.corners or {}) }, WANTED)
+end
+
+---@param history inspector.History
+function overlays.skeleton(history)
+  draw.skeleton(history.character)
+end
+
+---Planted feet, the targets of warps and of the gaze, and how far the post steps have moved each joint.
+---@param history inspector.History
+function overlays.ik(history)
+  local character = history.character
+  local skeleton, inspection = character.model.skeleton, character._inspection
+  local size, pose = 0.02 * skeleton.height, character:world_pose()
+  for _, side in ipairs(skeleton.humanoid and { "left", "right" } or {}) do
+    if character:foot_down(side) then
+      draw.sphere(pose:position(side .. "_foot"), size, { color = "#7fd18c", on_top = true })
+    end
+  end
+  for _, name in ipairs { "look", "warp" } do
+    if inspection.marks[name] then
+      draw.sphere(inspection.marks[name], size, { color = "#ff6b81", on_top = true })
+      draw.label(name, inspection.marks[name] + { 0, 2 * size, 0 }, { size = 14, background = "#14171cb0" })
+    end
+  end
+  for joint = 1, inspection.animated and inspection.animated.skeleton == skeleton and skeleton.joint_count or 0 do
+    draw.line(character:to_world(inspection.animated:position(joint)), pose:position(joint), MOVED)
+  end
+end
+
+return overlays

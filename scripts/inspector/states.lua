@@ -1,0 +1,98 @@
+-- The panel of a character's machines: their graphs, and why each transition did or did not fire.
+local core = require "sinew.core"
+local describe = require "sinew.describe"
+local graph = require "inspector.graph"
+local ui = require "inspector.ui"
+
+local states = {}
+
+local ROW, PAD, colors = ui.ROW, ui.PAD, ui.colors
+
+---@param transition table
+---@param verdict? string as the machine noted it
+---@param playback sinew.MachinePlayback
+---@return string
+function states.reason(transition, verdict, playback)
+  if verdict == "time" and type(transition.at) == "number" and playback.time <= transition.at then
+    return ("waits %.2f s more"):format(transition.at - playback.time)
+  elseif verdict == "time" then
+    return transition.window and "outside its window" or "waits for the end"
+  elseif verdict == "on" then
+    return ("no event '%s'"):format(transition.on)
+  elseif verdict == "when" then
+    return describe.condition(transition.when) .. " is false"
+  elseif verdict == "unless" then
+    return describe.condition(transition.unless) .. " is true"
+  end
+  return playback.goal and "travelling to " .. playback.goal or "not tried yet"
+end
+
+---@param transition table
+---@return string
+local function cause_of(transition)
+  local when, unless = transition.when, transition.unless
+  return when and describe.condition(when) .. " was true"
+    or unless and describe.condition(unless) .. " was false"
+    or transition.on and ("event '%s'"):format(transition.on)
+    or transition.at == "end" and "the clip ended"
+    or transition.is_timed and "its time came"
+    or "a script said so"
+end
+
+---@param character sinew.Character
+---@param playback sinew.MachinePlayback
+---@param x number
+---@param y number
+---@param width number
+---@param rows integer
+local function draw_reasons(character, playback, x, y, width, rows)
+  local transitions, column = playback.state.transitions, math.floor(0.38 * width)
+  if playback.last_state and playback.came_by then
+    ui.text("← " .. playback.last_state, x, y, column - 8, colors.accent)
+    ui.text(cause_of(playback.came_by), x + column, y, width - column, colors.accent)
+  end
+  for index = 1, math.min(#transitions, rows - 1) do
+    local transition, top = transitions[index], y + index * ROW
+    if index == rows - 1 and #transitions > index then
+      ui.text(("and %d more"):format(#transitions - index + 1), x, top, width, colors.dim)
+    else
+      ui.text("→ " .. transition.to, x, top, column - 8)
+      local reason = states.reason(transition, character._inspection.verdicts[transition], playback)
+      ui.text(reason, x + column, top, width - column, colors.dim)
+    end
+  end
+end
+
+---@param character sinew.Character
+---@param title string
+---@param x number
+---@param y number
+---@param width number
+---@param height number
+function states.draw(character, title, x, y, width, height)
+  ui.panel(x, y, width, height)
+  x, y, width, height = x + PAD, y + PAD, width - 2 * PAD, height - 2 * PAD
+  ui.text(character._frozen and "stopped by an error" or character.state_path or "no controller", x, y, width - 100)
+  ui.text(title, x + width - 96, y, 96, colors.dim, 1)
+  local machines = {}
+  for _, playback in ipairs(character._machines) do
+    machines[#machines + 1] = playback.state and playback.active and playback or nil
+  end
+  -- With room for few, it shows the outermost and the innermost.
+  while #machines > math.max(height // 220, 1) do
+    table.remove(machines, math.min(2, #machines))
+  end
+  local each = (height - ROW) // math.max(#machines, 1)
+  for index, playback in ipairs(machines) do
+    local top, most = y + ROW + (index - 1) * each + PAD, 0
+    for _, name in ipairs(playback.node.names) do
+      most = math.max(most, #playback.node.states[name].transitions)
+    end
+    local rows = math.floor(math.min(most + 1, each * 0.45 // ROW))
+    local room = math.min(each - rows * ROW - 2 * PAD, 40 + 30 * #playback.node.names)
+    graph.draw(playback, core.node.fade(character._animator, playback.active.id), x, top, width, room)
+    draw_reasons(character, playback, x, top + room + PAD, width, rows)
+  end
+end
+
+return states

@@ -1,0 +1,115 @@
+-- Observers: what a character has done, for specs to assert on.
+local check = require "sinew.check"
+local world = require "sinew.world"
+
+local observer = {}
+
+---@class sinew.Observer
+---@field states string[] each state that it has been in, in order, from the one that it was in at first
+---@field events { name: string, value: any, time: number }[]
+---@field highest number the most that its hips or root have risen over where they were at first, in metres
+local Observer = { __name = "observer" }
+Observer.__index = Observer
+
+local FEET = { "left_foot", "right_foot", "left_toe", "right_toe" }
+local RATE, DOWN = 30, 0.03 -- samples a second; metres within which a foot joint is at its standing height
+
+---@param name string
+---@return integer # how many such events have fired
+function Observer:count(name)
+  local count = 0
+  for _, event in ipairs(self.events) do
+    count = count + (event.name == name and 1 or 0)
+  end
+  return count
+end
+
+---How fast the feet slide on level ground: the mean speed of the slowest foot joint that is within 3 cm of its
+---standing height.
+---@return number # metres a second
+function Observer:slide()
+  local tracks, total, count = self._feet, 0, 0
+  if not tracks[1] or #tracks[1] < 2 then
+    check.fail "slide: it needs a humanoid, and some steps"
+  end
+  local floors = {}
+  for index, track in ipairs(tracks) do
+    local heights = {}
+    for sample, point in ipairs(track) do
+      heights[sample] = point.y
+    end
+    table.sort(heights)
+    floors[index] = heights[#heights // 10 + 1]
+  end
+  for sample = 2, #tracks[1] do
+    local slowest = math.huge
+    for index, track in ipairs(tracks) do
+      local from, to = track[sample - 1], track[sample]
+      slowest = math.max(from.y, to.y) < floors[index] + DOWN and math.min(slowest, (to - from):flat():length())
+        or slowest
+    end
+    if slowest < math.huge then
+      total, count = total + slowest * RATE, count + 1
+    end
+  end
+  return total / math.max(count, 1)
+end
+
+---The worst jerk: the largest acceleration of any joint, at 30 Hz. A walk has about 50, and a run about 110.
+---@return number # metres a second squared
+---@return string? joint, number? time
+function Observer:pop()
+  return self._pop, self._pop_joint, self._pop_time
+end
+
+---@param self sinew.Observer
+---@param character sinew.Character
+local function sample(self, character)
+  local pose, points = character:world_pose(), {}
+  local skeleton, before, earlier = pose.skeleton, self._before, self._earlier
+  for joint = 1, skeleton.joint_count do
+    points[joint] = pose:position(joint)
+    local pop = earlier and earlier[joint] and (points[joint] - before[joint] * 2 + earlier[joint]):length() * RATE ^ 2
+      or 0
+    if pop > self._pop then
+      self._pop, self._pop_joint, self._pop_time = pop, skeleton:name(joint), world.time() - 1 / RATE
+    end
+  end
+  self._before, self._earlier, self._first_height = points, before, self._first_height or points[skeleton.root].y
+  self.highest = math.max(self.highest, points[skeleton.root].y - self._first_height)
+  local roles, index = skeleton.humanoid or {}, 0
+  for _, role in ipairs(FEET) do
+    if roles[role] then
+      index = index + 1
+      self._feet[index] = self._feet[index] or {}
+      table.insert(self._feet[index], pose:position(role))
+    end
+  end
+end
+
+---Starts to note what a character does, from now on.
+---@param character sinew.Character
+---@return sinew.Observer
+function observer.new(character)
+  check.is(character, "character", "observe")
+  local self = setmetatable({ states = { character.state }, events = {}, highest = 0, _pop = 0, _feet = {} }, Observer)
+  local steps = 0
+  character._listeners = table.move(character._listeners or {}, 1, #(character._listeners or {}), 2, {
+    {
+      entered = function(playback, name)
+        self.states[#self.states + 1] = playback == character._machine and name or nil
+      end,
+      fired = function(name, value)
+        self.events[#self.events + 1] = { name = name, value = value, time = world.time() }
+      end,
+      stepped = function()
+        steps = steps + 1
+        return steps % 2 == 0 and sample(self, character)
+      end,
+    },
+  })
+  sample(self, character)
+  return self
+end
+
+return observer
