@@ -55,7 +55,7 @@ local function read_source(path)
       local owner = block.last or block
       owner.text = (owner.text and owner.text .. " " or "") .. line:sub(4)
     else
-      classes[line:match "^local (%w+)" or ""] = block.class
+      classes[line:match "^local ([%w_]+)" or ""] = block.class
       local owner, method = line:match "^function (%w+):([%l][%w_]*)"
       if classes[owner or false] and not block.hidden then
         block.name = method

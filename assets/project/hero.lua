@@ -21,6 +21,7 @@ local function steer(hero, dt)
   local pace = hero.on_stairs and 0.6 or input.down "run" and tune.run_speed or tune.walk_speed
   hero.speed = move:length() * pace
   hero:turn_toward(move, dt)
+  hero:steer_in_air(move * hero.speed, dt)
   if input.pressed "jump" and not hero.falling then
     hero:launch(hero.velocity:flat() + { 0, tune.jump_speed, 0 })
   end

@@ -57,6 +57,10 @@ static float frame_gap(const sn_clip *clip, int a, int b, sn_affine *scratch) {
   }
   float largest = 0;
   for (int j = 0; j < count; j++) {
+    /* Joints above and beside a humanoid's hips may stay behind as it travels. */
+    if (sn_skeleton_is_humanoid(clip->skeleton) &&
+        !sn_skeleton_descends(clip->skeleton, j, clip->skeleton->roles[SN_HIPS]))
+      continue;
     vec3s tip = clip->skeleton->joints[j].tip;
     largest = fmaxf(
         largest, v3_distance(sn_affine_point(&scratch[j], tip), sn_affine_point(&scratch[count + j], tip)));

@@ -130,6 +130,13 @@ void sn_node_remove(sn_node *node) {
   node->animator = NULL;
 }
 
+void sn_node_move_last(sn_node *node) {
+  if (!node->parent || node->parent->kind == SN_SWITCH_NODE) return;
+  *link_to(node->parent, node) = node->next;
+  node->next = NULL;
+  *link_to(node->parent, NULL) = node;
+}
+
 int sn_node_id(const sn_node *node) { return node->id; }
 sn_node *sn_node_first_child(const sn_node *node) { return node->first; }
 sn_node *sn_node_next(const sn_node *node) { return node->next; }

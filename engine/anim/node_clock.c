@@ -132,15 +132,26 @@ float sn_node_fade_weight(const sn_node *node, float ahead) {
 
 float sn_node_fade(const sn_node *node) { return sn_node_fade_weight(node, 0); }
 
+static bool has_curves(const sn_node *node) {
+  bool found = node->motion && node->motion->frames->curves.count;
+  for (const sn_node *child = node->first; child && !found; child = child->next) found = has_curves(child);
+  return found;
+}
+
+/* What an inertialization replaces stays only if it has curves, which must fade. */
 static void advance_switch(sn_node *node, const tick *now) {
   /* Nothing shows under a cut, or under a fade that was over before this step. */
   sn_node *bottom = node->first, *next_bottom = node->first, *stepper = node->first;
+  bool keeps_curves = false;
   for (sn_node *child = node->first; child; child = child->next) {
     if (sn_node_is_inertial(child) || child->fade_elapsed >= child->fade_duration) bottom = child;
     child->fade_elapsed = fminf(child->fade_elapsed + now->dt, child->fade_duration);
     child->weight = sn_node_is_inertial(child) ? 1 : sn_node_fade(child);
     if (child->weight >= 0.5f) stepper = child;
-    if (child == bottom || child->fade_elapsed >= child->fade_duration) next_bottom = child;
+    if ((child == bottom && !keeps_curves) || child->fade_elapsed >= child->fade_duration)
+      next_bottom = child;
+    keeps_curves = child->next && sn_node_is_inertial(child->next) &&
+                   ((keeps_curves && child != next_bottom) || has_curves(child));
   }
   bool hidden = true;
   for (sn_node *child = node->first; child; child = child->next) {

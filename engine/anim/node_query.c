@@ -115,7 +115,9 @@ static bool curve(const sn_node *node, const char *name, float *value) {
   bool found = false;
   float total = 0;
   for (const sn_node *child = node->first; child; child = child->next) {
-    float own = 0, weight = child == node->first && !sn_node_is_blend(node) ? 1 : child->weight;
+    float own = 0, weight = child == node->first && !sn_node_is_blend(node) ? 1
+                            : sn_node_is_inertial(child)                    ? sn_node_fade(child)
+                                                                            : child->weight;
     bool has = weight != 0 && curve(child, name, &own);
     found |= has;
     total += weight;

@@ -87,6 +87,39 @@ static void fit_smooth_yaw(sn_root_track *track, const float *yaws, bool is_loop
   for (int n = 0; n <= last; n++) track->frames[n].yaw += gap * (float)n / (float)last;
 }
 
+static float head_yaw(const sn_clip *clip, int frame) {
+  int head = clip->skeleton->roles[SN_HEAD];
+  sn_pose pose = sn_clip_frame(clip, sn_clip_first_motion_frame(clip) + frame);
+  vec3s left =
+      q_rotate(q_mul(sn_pose_world(&pose, head).rotation, q_inverse(clip->skeleton->t_world[head].rotation)),
+               v3_axis(0));
+  return atan2f(-left.z, left.x);
+}
+
+/* A clip made for a game starts at the origin and looks along +Z, however its hips are turned for a stance or
+ * a strafe. */
+static bool fit_authored_yaw(const sn_clip *clip, sn_root_track *track, const float *yaws) {
+  const int samples = 16;
+  int last = track->count - 1;
+  sn_facing first = track->frames[0], end = track->frames[last];
+  float near = 0.2f * clip->skeleton->height, hips = 0, head = 0;
+  if (!sn_skeleton_is_humanoid(clip->skeleton) || clip->skeleton->roles[SN_HEAD] == SN_NO_JOINT ||
+      hypotf(first.x, first.z) > near || fabsf(head_yaw(clip, last) - head_yaw(clip, 0)) > 15 * SN_DEGREES)
+    return false;
+  for (int n = 0; n <= samples; n++) {
+    int frame = (int)((double)last * n / samples);
+    if (fabsf(yaws[frame]) > 85 * SN_DEGREES) return false;
+    hips += yaws[frame] / (float)(samples + 1);
+    head += head_yaw(clip, frame) / (float)(samples + 1);
+  }
+  bool stays = hypotf(end.x - first.x, end.z - first.z) < near / 2;
+  bool looks_past_hips =
+      fabsf(hips) > 20 * SN_DEGREES && fabsf(head) < fabsf(hips) / 2 && travels_straight(track);
+  if (fabsf(head) > 25 * SN_DEGREES || !(stays || looks_past_hips)) return false;
+  for (int n = 0; n <= last; n++) track->frames[n].yaw = 0;
+  return true;
+}
+
 bool sn_root_track_extract(sn_clip *clip, sn_error *error) {
   int first = sn_clip_first_motion_frame(clip), count = clip->frame_count - first;
   sn_root_track *track = &clip->root;
@@ -99,7 +132,8 @@ bool sn_root_track_extract(sn_clip *clip, sn_error *error) {
     track->frames[n] = sn_pose_facing(&frame);
     yaws[n] = n ? yaws[n - 1] + sn_wrap_angle(track->frames[n].yaw - yaws[n - 1]) : track->frames[n].yaw;
   }
-  if (!fit_steady_yaw(track, yaws, clip->is_loop)) fit_smooth_yaw(track, yaws, clip->is_loop);
+  if (!fit_authored_yaw(clip, track, yaws) && !fit_steady_yaw(track, yaws, clip->is_loop))
+    fit_smooth_yaw(track, yaws, clip->is_loop);
   free(yaws);
   return true;
 }

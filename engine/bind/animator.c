@@ -87,6 +87,7 @@ static int position(lua_State *L) { return bind_push_vector(L, sn_animator_place
 static int travel(lua_State *L) { return bind_push_vector(L, sn_animator_travel(self(L))); }
 static int root_step(lua_State *L) { return bind_push_root_step(L, sn_animator_root_step(self(L))); }
 static int yaw(lua_State *L) { return bind_push_number(L, sn_animator_placement(self(L))->yaw); }
+static int fall_velocity(lua_State *L) { return bind_push_vector(L, body(L)->velocity); }
 static int falling(lua_State *L) { return bind_push_flag(L, body(L)->falling); }
 static int grounded(lua_State *L) {
   return bind_push_flag(L, !body(L)->falling && !sn_animator_airborne(self(L)));
@@ -113,6 +114,7 @@ static const luaL_Reg methods[] = {{"pose", pose},
                                    {"set_body", set_body},
                                    {"launch", launch},
                                    {"wall_normal", wall_normal},
+                                   {"fall_velocity", fall_velocity},
                                    {"falling", falling},
                                    {"grounded", grounded},
                                    {"planted", planted},

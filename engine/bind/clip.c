@@ -37,8 +37,15 @@ static int simple_edit(lua_State *L, sn_clip *(*operation)(const sn_clip *, sn_e
 
 static int mirror(lua_State *L) { return simple_edit(L, sn_clip_mirror); }
 static int in_place(lua_State *L) { return simple_edit(L, sn_clip_in_place); }
-static int with_root_motion(lua_State *L) { return simple_edit(L, sn_clip_with_root_motion); }
 static int on_ground(lua_State *L) { return simple_edit(L, sn_clip_on_ground); }
+
+static int with_root_motion(lua_State *L) {
+  if (lua_isnoneornil(L, 2)) return simple_edit(L, sn_clip_with_root_motion);
+  vec3s velocity = lua_type(L, 2) == LUA_TNUMBER ? v3(0, 0, bind_float(L, 2, NULL)) : bind_vector(L, 2, NULL);
+  edit edit;
+  begin_edit(L, &edit);
+  return finish_edit(L, &edit, sn_clip_with_velocity(self(L), v3_flat(velocity), &edit.error));
+}
 
 static int named(lua_State *L) {
   self(L);

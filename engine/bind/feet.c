@@ -88,13 +88,14 @@ static int create(lua_State *L) {
 /* The ground of a level, as far up or down as a foot can be lifted from the body's own footing. */
 typedef struct level_ground {
   const sn_level *level;
-  float footing, step;
+  vec3s body;
+  float step;
 } level_ground;
 
 static bool query_level(void *context, vec3s point, float *height, vec3s *normal) {
   const level_ground *ground = context;
   sn_hit hit;
-  bool found = sn_level_foothold(ground->level, v3(point.x, ground->footing, point.z), ground->step, &hit);
+  bool found = sn_level_foothold(ground->level, ground->body, point, ground->step, &hit);
   *height = hit.point.y;
   *normal = hit.normal;
   return found;
@@ -110,7 +111,7 @@ static int plant(lua_State *L) {
   ground_script script;
   sn_feet_settings settings = read_settings(L, 2, &script);
   const sn_body *body = sn_animator_body(animator);
-  level_ground ground = {level, sn_animator_placement(animator)->position.y, body->build.step};
+  level_ground ground = {level, sn_animator_placement(animator)->position, body->build.step};
   bool is_broken = settings.ground;
   if (!settings.ground && body->build.radius > 0) {
     float stride = body->build.height / 2 + 30 * v3_length(sn_animator_travel(animator));

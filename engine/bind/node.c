@@ -50,6 +50,11 @@ static int remove_node(lua_State *L) {
   return 0;
 }
 
+static int move_last(lua_State *L) {
+  sn_node_move_last(node(L));
+  return 0;
+}
+
 static int set_rate(lua_State *L) {
   sn_node_set_rate(node(L), bind_float(L, 3, "rate"));
   return 0;
@@ -134,6 +139,7 @@ static int fade(lua_State *L) { return bind_push_number(L, sn_node_fade(node(L))
 void bind_open_node(lua_State *L) {
   static const luaL_Reg functions[] = {{"add", add},
                                        {"remove", remove_node},
+                                       {"move_last", move_last},
                                        {"set_rate", set_rate},
                                        {"set_weight", set_weight},
                                        {"set_weights", set_weights},

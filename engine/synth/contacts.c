@@ -73,6 +73,23 @@ static float floor_height(const foot_paths *paths) {
   return sn_quantile(paths->scratch, paths->count, 0.25f);
 }
 
+/* A swimmer's feet move too, and so do those of a spin, but not from under an upright body and all one way.
+ */
+static bool treads(const sn_clip *clip, const foot_paths *paths, vec3s velocity, float floor) {
+  float leg = sn_leg_length(clip->skeleton);
+  int low = 0, agreeing = 0;
+  for (int n = 0; n < paths->count; n++) {
+    sn_pose frame = sn_clip_frame(clip, paths->first + n);
+    int lowest = lowest_point(paths, n);
+    if (paths->positions[lowest].y > floor + 0.02f * leg) continue;
+    vec3s under = v3_sub(sn_role_position(&frame, SN_HIPS), paths->positions[lowest]);
+    low++;
+    agreeing += under.y > 0.8f * v3_length(v3_flat(under)) &&
+                v3_angle(v3_flat(paths->velocities[lowest]), velocity) < 30 * SN_DEGREES;
+  }
+  return fabsf(floor) < 0.3f * leg && agreeing > 0.6 * low;
+}
+
 /* Zero, unless the clip plays in place: then the ground runs backward under it. */
 static vec3s ground_velocity(const sn_clip *clip, const foot_paths *paths) {
   float leg = sn_leg_length(clip->skeleton), floor = floor_height(paths);
@@ -87,7 +104,7 @@ static vec3s ground_velocity(const sn_clip *clip, const foot_paths *paths) {
     }
     if (count) velocity.raw[axis] = sn_quantile(paths->scratch, count, 0.5f);
   }
-  return v3_length(velocity) > 0.2f * leg ? velocity : v3_zero();
+  return v3_length(velocity) > 0.2f * leg && treads(clip, paths, velocity, floor) ? velocity : v3_zero();
 }
 
 void sn_flags_flip_short_runs(uint8_t *flags, int count, unsigned bit, bool set, double shortest) {
@@ -150,16 +167,20 @@ sn_clip *sn_clip_on_ground(const sn_clip *clip, sn_error *error) {
   return sn_clip_floor(clip, &floor, error) ? sn_clip_place(clip, v3(0, -floor, 0), 0, error) : NULL;
 }
 
+sn_clip *sn_clip_with_velocity(const sn_clip *clip, vec3s velocity, sn_error *error) {
+  if (v3_length(velocity) == 0) return sn_clip_retain((sn_clip *)clip);
+  sn_clip *out = sn_clip_copy_frames(clip, 0, clip->frame_count - 1, error);
+  for (int first = sn_clip_first_motion_frame(clip), n = first; out && n < out->frame_count; n++) {
+    vec3s offset = v3_scale(velocity, (float)((n - first) * clip->frame_time));
+    sn_clip_place_frames(out, n, n, (sn_transform){q_identity(), offset, v3(1, 1, 1)});
+  }
+  return sn_clip_carry(sn_clip_finish(out, error), clip, error);
+}
+
 sn_clip *sn_clip_with_root_motion(const sn_clip *clip, sn_error *error) {
   foot_paths paths;
   bool traced = trace_feet(clip, &paths, error);
   vec3s ground = traced ? ground_velocity(clip, &paths) : v3_zero();
   free_paths(&paths);
-  if (traced && v3_length(ground) == 0) return sn_clip_retain((sn_clip *)clip);
-  sn_clip *out = traced ? sn_clip_copy_frames(clip, 0, clip->frame_count - 1, error) : NULL;
-  for (int n = paths.first; out && n < out->frame_count; n++) {
-    vec3s offset = v3_scale(ground, (float)((paths.first - n) * clip->frame_time));
-    sn_clip_place_frames(out, n, n, (sn_transform){q_identity(), offset, v3(1, 1, 1)});
-  }
-  return sn_clip_carry(sn_clip_finish(out, error), clip, error);
+  return traced ? sn_clip_with_velocity(clip, v3_negate(ground), error) : NULL;
 }

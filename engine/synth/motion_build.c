@@ -76,19 +76,36 @@ static bool has_footsteps(const sn_clip *clip) {
   return false;
 }
 
-/* A loop is run through twice, so that its first frames know what came before them. */
-static bool mark_footsteps(sn_motion *motion, bool is_loop, sn_error *error) {
+/* A loop is run through twice, so that its first frames know what came before them. Returns how many, or -1.
+ */
+static int mark_foot(sn_motion *motion, bool is_loop, int side, sn_error *error) {
   sn_clip *frames = motion->frames;
-  int count = frames->frame_count - is_loop;
-  for (int side = 0; side < 2; side++) {
-    int lifted = 0;
-    for (int n = is_loop ? -count : 0; n < count; n++) {
-      bool down = motion->flags[(n + count) % count] & SN_FOOT_DOWN << side;
-      if (down && n >= 0 && lifted * frames->frame_time >= SHORTEST_SWING &&
-          !sn_clip_add_event(frames, (sn_mark){n * frames->frame_time, (float)side, SN_FOOTSTEP}, error))
-        return false;
-      lifted = down ? 0 : lifted + 1;
+  double swing = fmax(SHORTEST_SWING, is_loop ? sn_motion_stride_time(motion) / 5 : 0);
+  int count = frames->frame_count - is_loop, lifted = 0, found = 0;
+  for (int n = is_loop ? -count : 0; n < count; n++) {
+    bool down = motion->flags[(n + count) % count] & SN_FOOT_DOWN << side;
+    if (down && n >= 0 && lifted * frames->frame_time >= swing) {
+      if (!sn_clip_add_event(frames, (sn_mark){n * frames->frame_time, (float)side, SN_FOOTSTEP}, error))
+        return -1;
+      found++;
     }
+    lifted = down ? 0 : lifted + 1;
+  }
+  return found;
+}
+
+/* A foot of a sprint may be down too briefly to be seen. It then lands a little before it passes
+ * under the body. */
+static bool mark_footsteps(sn_motion *motion, bool is_loop, sn_error *error) {
+  for (int side = 0; side < 2; side++) {
+    int found = mark_foot(motion, is_loop, side, error);
+    for (int n = 0; found == 0 && is_loop && n < motion->strides; n++) {
+      double time = motion->stride_start + (n + 0.85 + 0.5 * side) * sn_motion_stride_time(motion);
+      if (!sn_clip_add_event(motion->frames,
+                             (sn_mark){fmod(time, motion->duration), (float)side, SN_FOOTSTEP}, error))
+        return false;
+    }
+    if (found < 0) return false;
   }
   return true;
 }
@@ -138,16 +155,27 @@ static double longest_stand(const sn_motion *motion) {
   return longest * motion->frames->frame_time;
 }
 
+/* Many cycles are exported without the last frame, which would repeat the first, or do not quite close. */
+static bool comes_round(const sn_motion *motion) {
+  const sn_clip *frames = motion->frames;
+  sn_pose first = sn_clip_frame(frames, 0), last = sn_clip_frame(frames, frames->frame_count - 1);
+  for (int foot = SN_FOOT; motion->strides && foot <= SN_FOOT + SN_RIGHT; foot++)
+    if (v3_distance(sn_role_position(&first, foot), sn_role_position(&last, foot)) >
+        0.1f * sn_leg_length(frames->skeleton) + motion->speed / 15)
+      return false;
+  return motion->strides;
+}
+
 static bool read_feet(sn_motion *motion, const sn_clip *clip, sn_error *error) {
+  bool is_loop = clip->is_loop || comes_round(motion);
   /* An action that takes a step, from standing to standing, is no gait. */
-  if (clip->is_loop && motion->strides == 1 && longest_stand(motion) > LONGEST_STAND * motion->duration)
+  if (is_loop && motion->strides == 1 && longest_stand(motion) > LONGEST_STAND * motion->duration)
     motion->strides = 0;
   /* However long the flights of a running gait are, they are no jumps. */
-  for (int n = 0; n < motion->frames->frame_count && clip->is_loop && motion->strides; n++)
+  for (int n = 0; n < motion->frames->frame_count && is_loop && motion->strides; n++)
     motion->flags[n] &= (uint8_t)~SN_AIRBORNE;
   return !sn_skeleton_is_humanoid(clip->skeleton) ||
-         ((has_footsteps(clip) || mark_footsteps(motion, clip->is_loop, error)) &&
-          find_levels(motion, error));
+         ((has_footsteps(clip) || mark_footsteps(motion, is_loop, error)) && find_levels(motion, error));
 }
 
 static bool fill_motion(sn_motion *motion, const sn_clip *clip, sn_error *error) {

@@ -69,9 +69,14 @@ static float foot_reach(const sn_level *level, const sn_hit *hit, float step) {
   return step * (hit->solid != SN_GROUND && level->solids[hit->solid].solid.kind != SN_BOX ? 2 : 1.2f);
 }
 
-bool sn_level_foothold(const sn_level *level, vec3s point, float step, sn_hit *hit) {
+bool sn_level_foothold(const sn_level *level, vec3s body, vec3s foot, float step, sn_hit *hit) {
+  vec3s point = v3(foot.x, body.y, foot.z);
   *hit = sn_level_ground(level, point, 2 * step);
-  if (-hit->distance > foot_reach(level, hit, step)) *hit = sn_level_ground(level, point, step);
+  footing nearest = {0};
+  if (hit->solid != SN_GROUND) find_footing(&level->solids[hit->solid], body, INFINITY, &nearest);
+  /* From beside a ramp or stairs, the body would not get up there. */
+  if (-hit->distance > foot_reach(level, hit, step) || nearest.top.y > nearest.point.y + 1.2f * step)
+    *hit = sn_level_ground(level, point, fminf(step, -0.99f * hit->distance));
   return hit->distance <= foot_reach(level, hit, step);
 }
 

@@ -46,7 +46,8 @@ end
 ---@param character sinew.Character
 ---@param play sinew.Node
 ---@param options table
----@return fun(): boolean is_over, function stop
+---@return function is_over also gives whether it played to its end
+---@return function stop
 local function begin(character, play, options)
   local action = layers.action(play, options)
   action:on(character._model)
@@ -54,7 +55,7 @@ local function begin(character, play, options)
   sequence.shield(action.shoot, action, character, playback)
   local active = playback.active
   return function()
-    return playback.active ~= active or character._removed
+    return playback.active ~= active or character._removed, active.played_out
   end, function()
     playback.stopping = playback.stopping or playback.active == active
   end
@@ -63,11 +64,14 @@ end
 ---@param character sinew.Character
 ---@param what sinew.Playable
 ---@param options? sinew.PlayOptions
+---@return boolean?
 function actions.play(character, what, options)
   options = check.fields(options or {}, PLAY_FIELDS, "play")
   local is_over, stop = begin(character, clip.node_of(what, "play"), options)
   if options.wait ~= false and not options.loop then
+    sequence.pass_if(character._removed)
     sequence.block(is_over, stop)
+    return select(2, is_over())
   end
 end
 
@@ -162,6 +166,7 @@ function actions.pair(pair)
     own.is_over, own.stop = begin(own.character, warp.new(own.clip, { own.target }), options)
   end
   if pair.wait ~= false then
+    sequence.pass_if(a.character._removed or b.character._removed)
     sequence.block(function()
       return a.is_over() and b.is_over()
     end, function()

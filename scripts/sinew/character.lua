@@ -94,6 +94,9 @@ getters.state_path = function(self)
   local names, playback = {}, self._machine
   while playback and playback.state do
     names[#names + 1], playback = playback.state.name, playback.active
+    while playback and playback.node and playback.node.is_layers do
+      playback = playback[1]
+    end
   end
   return names[1] and table.concat(names, "/")
 end
@@ -304,6 +307,12 @@ local FIELDS = {
 function character.new(options)
   options = check.fields(options or {}, FIELDS, "character")
   controller.check_vars(options.vars or {})
+  local declared = options.controller and check.sorted_keys(options.controller.vars) or {}
+  for _, name in ipairs(options.controller and check.sorted_keys(options.vars or {}) or {}) do
+    if options.controller.vars[name] == nil and #name > 2 and check.misspelt(name, declared) then
+      check.fail("character: vars: %s", check.unknown("variable", name, declared))
+    end
+  end
   local body = as_model(options.model or "mannequin")
   local animator = core.animator(body.skeleton)
   local self = { _model = body, _animator = animator, _pose = animator:pose(), _turn_rate = 0, _props = {} }

@@ -46,6 +46,9 @@ end
 ---@param state string
 function Character:travel(state)
   check_state(self, "travel", state)
+  if state:find "/" then
+    check.fail("travel goes to the controller's own states; for '%s', use go", state)
+  end
   local playback = self._machine
   if not states.ways_from(playback.node, { self.state })[state] then
     check.fail("travel: no transitions lead from state '%s' to state '%s'", self.state, state)
@@ -60,6 +63,14 @@ end
 ---@return boolean # true if its controller, or any machine that is playing, is in a state of that name
 function Character:in_state(name)
   check_self(self, "in_state")
+  local outer, inner = states.split(check.is(name, "string", "in_state"))
+  if inner then
+    return self:in_state(outer) and self:in_state(inner)
+  end
+  local known = self._controller and self._controller.state_names or {}
+  if not known[name] and check.misspelt(name, check.sorted_keys(known)) then
+    check.fail("%s", check.unknown("state", name, check.sorted_keys(known)))
+  end
   for _, playback in ipairs(self._machines) do
     if playback.state and playback.state.name == name then
       return true
@@ -79,9 +90,21 @@ end
 ---Plays something once over whatever the controller plays. In a sequence it waits for the end.
 ---@param what sinew.Playable
 ---@param options? sinew.PlayOptions
+---@return boolean? # in a sequence, whether it played to its end
 function Character:play(what, options)
   check_self(self, "play")
-  actions.play(self, what, options)
+  return actions.play(self, what, options)
+end
+
+---@param name string of a clip
+---@return number # how much of it shows, in a state, a layer or an action; 0 if it is not playing
+function Character:weight_of(name)
+  check_self(self, "weight_of")
+  local list, total = {}, 0
+  for index = 1, 2 * self._animator:showing(list), 2 do
+    total = total + (node.name_at(list[index]) == name and list[index + 1] or 0)
+  end
+  return total
 end
 
 ---Fades out what `play` started.
@@ -115,6 +138,13 @@ function Character:wait_for(name, timeout)
   if not sequence.can_wait() then
     check.fail "wait_for is for sequences: start one with sinew.sequence(function() ... end)"
   end
+  local events = self._controller and self._controller.machine:on(self._model).events or {}
+  for _, playback in ipairs(self._layers) do
+    events = check.merge(events, playback.node:on(self._model).events)
+  end
+  if driver.misspelt_event(name, events) then
+    check.fail("wait_for: %s", driver.misspelt_event(name, events))
+  end
   repeat
     sequence.wait()
     steps = steps - 1
@@ -139,6 +169,20 @@ function Character:launch(velocity)
   self._animator:launch(velocity)
 end
 
+---While it falls, draws its velocity over the ground toward another. On the ground it does nothing.
+---@param velocity sinew.Vec3
+---@param dt number
+---@param halflife? number seconds; 0.25 by default
+function Character:steer_in_air(velocity, dt, halflife)
+  check_self(self, "steer_in_air")
+  local own, share =
+    self._animator:fall_velocity(),
+    1 - 0.5 ^ (check.is(dt, "number", "steer_in_air: dt") / math.max(halflife or 0.25, 1e-6))
+  if self.falling then
+    self._animator:launch(own + (core.vec3(velocity) - own):flat() * share)
+  end
+end
+
 ---@class sinew.OrderOptions
 ---@field speed? number metres a second; by default a walk's, for its size
 ---@field within? number how near to a point or a character it stops
@@ -152,11 +196,13 @@ local ORDER_FIELDS =
 ---@param self sinew.Character
 ---@param name string
 ---@param kind string
+---@param kinds string that the target may be of
 ---@param target any
 ---@param options? sinew.OrderOptions
 ---@return boolean?
-local function give_order(self, name, kind, target, options)
+local function give_order(self, name, kind, kinds, target, options)
   check_self(self, name)
+  check.is(target, kinds, name)
   local order = check.merge(check.fields(options or {}, ORDER_FIELDS, name))
   if (order.speed or 1) <= 0 or (order.speed or 1) > 1000 then
     check.fail("%s: speed must be above 0, and at most 1000", name)
@@ -167,13 +213,14 @@ local function give_order(self, name, kind, target, options)
     or target
   steering.give(self, order)
   if order.wait ~= false then
+    sequence.pass_if(self._removed)
     sequence.block(function()
       return order.outcome ~= nil or self._removed
     end, function()
       return self._order == order and steering.finish(self, false)
     end)
   end
-  return order.outcome
+  return not self._removed and order.outcome
 end
 
 ---Walks to a point or up to a character, around solids and other characters.
@@ -181,7 +228,7 @@ end
 ---@param options? sinew.OrderOptions
 ---@return boolean? # in a sequence, whether it got there
 function Character:walk_to(target, options)
-  return give_order(self, "walk_to", "walk", check.is(target, "vec3|table|character", "walk_to"), options)
+  return give_order(self, "walk_to", "walk", "vec3|table|character", target, options)
 end
 
 ---Steers along a path by its own root motion, or keeps near a character until it is given another order.
@@ -189,8 +236,14 @@ end
 ---@param options? sinew.OrderOptions
 ---@return boolean? # in a sequence, whether it got to the end
 function Character:follow(what, options)
-  local is_path = check.type(check.is(what, "path|character", "follow")) == "path"
-  return give_order(self, "follow", is_path and "follow" or "escort", what, options)
+  return give_order(
+    self,
+    "follow",
+    check.type(what) == "path" and "follow" or "escort",
+    "path|character",
+    what,
+    options
+  )
 end
 
 ---Walks to a path and is then held exactly to it, facing along it, going as far as its feet take it.
@@ -198,7 +251,7 @@ end
 ---@param options? sinew.OrderOptions
 ---@return boolean? # in a sequence, whether it got to the end
 function Character:ride(path, options)
-  return give_order(self, "ride", "ride", check.is(path, "path", "ride"), options)
+  return give_order(self, "ride", "ride", "path", path, options)
 end
 
 ---Turns on the spot to a point, a character or a yaw.
@@ -206,7 +259,7 @@ end
 ---@param options? { wait?: boolean }
 ---@return boolean? # in a sequence, whether it did
 function Character:face(target, options)
-  return give_order(self, "face", "face", check.is(target, "vec3|table|character|number", "face"), options)
+  return give_order(self, "face", "face", "vec3|table|character|number", target, options)
 end
 
 ---Drops its order.

@@ -1,6 +1,7 @@
 -- Controllers: definitions of how characters behave, checked when they are made.
 local check = require "sinew.check"
 local machine = require "sinew.nodes.machine"
+local post = require "sinew.post"
 local states = require "sinew.states"
 
 local controller = {}
@@ -73,22 +74,28 @@ end
 
 ---@param top table a node or a layer
 ---@param vars table
-local function check_conditions(top, vars)
+---@param uses { awaited: table<string, true>, states: table<string, true> } gets the names that it finds
+local function check_conditions(top, vars, uses)
   local problem = unknown_variable(top, vars)
   if problem then
     check.fail_at(top.place, "one_shot: %s", problem)
   end
+  uses.awaited[top.on_event or false] = true
   for _, name in ipairs(top.names or {}) do
+    local handlers = top.states[name].on
+    uses.states[name], uses.awaited =
+      true, type(handlers) == "table" and check.merge(uses.awaited, handlers) or uses.awaited
     for _, transition in ipairs(top.states[name].transitions) do
+      uses.awaited[transition.on or false] = true
       problem = unknown_variable(transition, vars)
       if problem then
         check.fail_at(top.place, "%s: %s", transition.what, problem)
       end
     end
-    check_conditions(top.states[name].node, vars)
+    check_conditions(top.states[name].node, vars, uses)
   end
   for _, child in ipairs(top.children or top.clips or { top.play }) do
-    check_conditions(child, vars)
+    check_conditions(child, vars, uses)
   end
 end
 
@@ -136,12 +143,19 @@ function controller.new(definition)
     post = check_list(definition.post, "function", "post step"),
   }, Controller)
   self.lineage = { latest = self }
+  for index, step in ipairs(self.post) do
+    if step == post.foot_lock or step == post.look_at or step == post.spring_bones then
+      check.fail("controller: post step %d must be called to make the step, as in sinew.foot_lock()", index)
+    end
+  end
+  local uses = { awaited = type(self.on) == "table" and check.merge(self.on) or {}, states = {} }
   for _, top in ipairs { self.machine, table.unpack(self.layers) } do
-    check_conditions(top, self.vars)
+    check_conditions(top, self.vars, uses)
     states.each_machine(top, function(found)
       states.check_reach(found, {})
     end)
   end
+  self.awaited, self.state_names = check.sorted_keys(uses.awaited), uses.states
   if controller.on_created then
     controller.on_created(self)
   end

@@ -9,19 +9,38 @@ local warp = require "sinew.nodes.warp"
 
 local driver = {}
 
-local NONE = {}
+local NONE, DEEPEST = {}, 50
 
 driver.ROOT = 1 -- the animator's own node, whose children are the machine, the layers and then the actions
+
+---Scripts may fire any event, so only a slip from the name of a clip's own is a mistake.
+---@param name string
+---@param events table<string, true>
+---@return string? problem
+function driver.misspelt_event(name, events)
+  local meant = not events[name]
+    and #name > 3
+    and not name:find "%d"
+    and check.misspelt(name, check.sorted_keys(events))
+  return meant and ("unknown event '%s'; did you mean '%s'?"):format(name, meant) or nil
+end
 
 ---Finds the clips of every state and layer for a model.
 ---@param model sinew.Model
 ---@param definition sinew.Controller
 function driver.prepare(model, definition)
-  definition.machine:on(model)
+  local events = check.merge(definition.machine:on(model).events, { footstep = true })
   for _, layer in ipairs(definition.layers) do
     local ok, problem = pcall(layer.on, layer, model)
     if not ok then
       check.fail_at(layer.place, "%s", check.without_place(problem))
+    end
+    events = check.merge(events, layer:on(model).events)
+  end
+  for _, name in ipairs(definition.awaited) do
+    local problem = driver.misspelt_event(name, events)
+    if problem then
+      check.fail_at(definition.place, "%s", problem)
     end
   end
 end
@@ -53,7 +72,7 @@ function driver.update(character, dt)
     character._machine.node:drive(character, character._machine, 1, dt)
   end
   drive_layers(character, dt)
-  character._tick = character._tick + 1
+  character._tick, character._depth = character._tick + 1, 0
 end
 
 ---@param handlers? sinew.Handlers
@@ -73,6 +92,10 @@ end
 ---@param name string
 ---@param value any
 function driver.fire(character, name, value)
+  character._depth = character._depth + 1
+  if character._depth > DEEPEST then
+    check.fail("the handlers of event '%s' fire it again without end", name)
+  end
   character._fired[name], character._values[name] = character._tick, value
   if character._inspection then
     character._inspection.listener.fired(name, value)
@@ -86,6 +109,7 @@ function driver.fire(character, name, value)
     local state = machines[index] and machines[index].state
     handle(state and state.on, character, name, value)
   end
+  character._depth = character._depth - 1
 end
 
 ---@param character sinew.Character
@@ -142,29 +166,47 @@ local function set_body(character, given)
     height = body.height or height,
     step = body.step or 0.35 * height / 1.8,
   }
-  character._build = build
+  character._build, character._scale, character._is_humanoid =
+    build, height / 1.8, character._model.skeleton.humanoid ~= nil
   character._animator:set_body(given and build.radius or 0, build.height, build.step, body.gravity or 9.81)
 end
 
----Layers carry on for as far as the new list is like the old. Actions, which lie over them, do if all of it is.
+---A layer carries on as the new one that plays the same clip, or else as the one in its place.
 ---@param character sinew.Character
 ---@param wanted sinew.Layer[]
----@param count integer how many the old controller had
-local function adopt_layers(character, wanted, count)
-  local layers, kept = character._layers, 0
-  while kept < math.min(count, #wanted) and node.take_over(wanted[kept + 1], character, layers[kept + 1], true) do
-    kept = kept + 1
+local function adopt_layers(character, wanted)
+  local old, layers, model = table.move(character._layers, 1, #character._layers, 1, {}), {}, character._model
+  for pass = 1, 2 do
+    for index, layer in ipairs(wanted) do
+      for place = 1, #character._layers do
+        local playback = not layers[index] and old[place]
+        local fits = playback
+          and not playback.is_action
+          and (pass == 2 and place == index or playback.node:on(model).motion == layer:on(model).motion)
+        if fits and node.take_over(layer, character, playback, true) then
+          layers[index], old[place] = playback, false
+        end
+      end
+    end
   end
-  for index = #layers, (kept == count and kept == #wanted) and #layers + 1 or kept + 1, -1 do
-    local playback = table.remove(layers, index)
-    playback.node:stop(character, playback)
-    playback.active = nil
-    core.node.remove(character._animator, playback.id)
+  for index, layer in ipairs(wanted) do
+    if not layers[index] then
+      layers[index] = {}
+      layer:start(character, layers[index], driver.ROOT)
+    end
   end
-  for index = kept + 1, #wanted do
-    layers[index] = {}
-    wanted[index]:start(character, layers[index], driver.ROOT)
+  for _, playback in ipairs(old) do
+    if playback and playback.is_action then
+      layers[#layers + 1] = playback
+    elseif playback then
+      playback.node:stop(character, playback)
+      core.node.remove(character._animator, playback.id)
+    end
   end
+  for _, playback in ipairs(layers) do
+    core.node.move_last(character._animator, playback.id)
+  end
+  character._layers = layers
 end
 
 ---Gives a character a controller, or a new version of its own. Variables, the state and its clock carry over.
@@ -182,13 +224,13 @@ function driver.adopt(character, definition)
     end
   end
   character._controller, character._post, character._building = definition, definition.post, false
-  character._has_own_post = false
+  character._has_own_post, character._depth = false, 0
   for _, step in ipairs(definition.post) do
     character._has_own_post = character._has_own_post or not post_steps.is_built_in[step]
   end
   set_body(character, definition.body)
   definition.machine:adopt(character, character._machine, true)
-  adopt_layers(character, definition.layers, math.min(previous and #previous.layers or 0, #character._layers))
+  adopt_layers(character, definition.layers)
   drive_layers(character, 0)
 end
 
@@ -227,7 +269,7 @@ function driver.start(character)
   character._machine =
     { id = core.node.add(character._animator, driver.ROOT, "switch", true), time = 0, playbacks = {} }
   character._machines, character._layers, character._post = { character._machine }, {}, {}
-  character._tick, character._fired, character._values, character._memory = 0, {}, {}, {}
+  character._tick, character._depth, character._fired, character._values, character._memory = 0, 0, {}, {}, {}
   -- false and not nil, so that reading them never falls through to the metatable.
   for _, name in ipairs {
     "_controller",

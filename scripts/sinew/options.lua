@@ -34,7 +34,13 @@ function options.read(description, list)
       option { choices = given.choices, convert = type(given.default) == "number" and tonumber or nil }
     end
   end
-  local parsed, result = parser:pparse(words)
+  -- A value such as -1,2 would be taken for an option.
+  local joined = {}
+  for _, word in ipairs(words) do
+    local is_value = word:find "^%-[%d.]" and (joined[#joined] or ""):find "^%-%-[%w-]+$"
+    joined[#joined + (is_value and 0 or 1)] = is_value and joined[#joined] .. "=" .. word or word
+  end
+  local parsed, result = parser:pparse(joined)
   if not parsed then
     io.stderr:write(parser:get_usage(), "\n", result, "\n")
     os.exit(2, true)

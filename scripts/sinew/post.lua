@@ -49,13 +49,16 @@ function post.foot_lock(options)
   options = check.fields(options or {}, FOOT_FIELDS, "foot_lock")
   local made_at = check.where()
   return built_in(function(character, dt)
+    local weight = parameter.number(options.weight or 1, character)
     if not character._memory.feet then
-      if not character.model.skeleton.humanoid then
+      if not character._is_humanoid and weight == 0 then
+        return
+      elseif not character._is_humanoid then
         error(made_at .. "foot_lock: the skeleton is no humanoid: no pair of feet was found in it", 0)
       end
       character._memory.feet = core.feet(character._animator)
     end
-    character._memory.feet:plant(options, parameter.number(options.weight or 1, character), dt, level._terrain())
+    character._memory.feet:plant(options, weight, dt, level._terrain())
   end)
 end
 

@@ -79,6 +79,14 @@ function sequence.block(is_done, abandon)
   waiting = false
 end
 
+---Waits a step, so that a loop of commands that have nothing to do still lets the world go on.
+---@param condition any
+function sequence.pass_if(condition)
+  if condition and sequence.can_wait() then
+    coroutine.yield()
+  end
+end
+
 ---Calls something that runs a controller's hooks, which must not wait on the caller's behalf.
 ---@param work function
 ---@param ... any

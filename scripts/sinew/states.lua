@@ -11,6 +11,7 @@ local states = {}
 ---@field when? sinew.Condition
 ---@field unless? sinew.Condition
 ---@field on? string an event that has just fired
+---@field buffer? number seconds for which that event still counts, so that an early press is not lost
 ---@field at? "end"|number so that the crossfade ends with the clip, or after seconds in the state
 ---@field window? number[] only between two times, in seconds, of the clip or of each of its cycles
 ---@field priority? number the highest that is due is taken; 0 by default
@@ -54,6 +55,7 @@ local TRANSITION_FIELDS = check.merge(node.FADE_FIELDS, {
   when = "function|string|nil",
   unless = "function|string|nil",
   on = "string|nil",
+  buffer = "number|nil",
   at = "string|number|nil",
   window = "table|nil",
   priority = "number|nil",
@@ -117,6 +119,7 @@ local function compile_transition(given, fields, machine, what)
   transition.when, transition.unless, transition.on, transition.at = given.when, given.unless, given.on, given.at
   transition.window = given.window and check.range(given.window, what .. ": window")
   transition.priority, transition.reenter, transition.from = given.priority or 0, given.reenter, given.from
+  transition.buffer = given.buffer or 0
   transition.finishes, transition.is_timed = given.at == "end", given.at or given.window
   return transition
 end

@@ -27,12 +27,6 @@ local PATIENCE = 4 -- seconds
 ---@field outcome? boolean once it is over: whether it was carried out
 
 ---@param character sinew.Character
----@return number
-local function scale_of(character)
-  return character._model.skeleton.height / 1.8
-end
-
----@param character sinew.Character
 ---@param velocity sinew.Vec3
 local function want(character, velocity)
   character._wanted_velocity, character._wanted_direction = velocity, velocity:normalized()
@@ -51,7 +45,7 @@ end
 ---@param order sinew.Order
 function steering.give(character, order)
   steering.finish(character, false)
-  order.speed, order.age = order.speed or 1.3 * scale_of(character), 0
+  order.speed, order.age = order.speed or 1.3 * character._scale, 0
   -- So that a crowd does not do all its thinking in the same step.
   order.turn_slot = math.floor(math.abs(character.position:dot { 7.3, 0, 3.1 }) % RETHINK)
   character._order, character._heeds = order, false
@@ -70,7 +64,7 @@ end
 ---@param speed number
 ---@param distance number
 local function head(character, order, way, speed, distance)
-  local least = math.min(order.speed, CREEP * scale_of(character))
+  local least = math.min(order.speed, CREEP * character._scale)
   local velocity = way:flat():normalized() * math.max(speed, least)
   if order.avoid ~= false then
     if not order.turn or character._tick % RETHINK == order.turn_slot then
@@ -87,10 +81,7 @@ end
 ---@param distance number
 ---@return number
 local function braked(character, order, distance)
-  return math.min(
-    order.speed,
-    math.sqrt(2 * BRAKING * scale_of(character) * math.max(distance - COAST * order.speed, 0))
-  )
+  return math.min(order.speed, math.sqrt(2 * BRAKING * character._scale * math.max(distance - COAST * order.speed, 0)))
 end
 
 ---Keeps the order's corners up to date, and drops those that can be cut.
@@ -154,13 +145,11 @@ local kinds = {}
 function kinds.walk(character, order)
   if order.stopped_at then
     want(character, ZERO)
-    local resting = character.velocity:length() < 0.1 * scale_of(character) or order.age > order.stopped_at + 1
+    local resting = character.velocity:length() < 0.1 * character._scale or order.age > order.stopped_at + 1
     return resting or nil
   end
   local target = order.target
-  local within = order.within
-    or check.type(target) == "character" and 1.1 * scale_of(character)
-    or 0.06 * scale_of(character)
+  local within = order.within or check.type(target) == "character" and 1.1 * character._scale or 0.06 * character._scale
   local there = approach(character, order, place_of(target), within)
   order.stopped_at = there and order.age or nil
   -- Its place may be taken, or out of reach beside a wall.
@@ -174,7 +163,7 @@ end
 ---@param character sinew.Character
 ---@param order table
 function kinds.escort(character, order)
-  local goal, within = order.target.position, order.within or 1.5 * scale_of(character)
+  local goal, within = order.target.position, order.within or 1.5 * character._scale
   local gap = goal:distance(character.position)
   order.pace = order.pace or order.speed
   order.speed = math.min(
@@ -211,7 +200,7 @@ end
 ---@param order table
 ---@return number
 local function speed_along(character, order)
-  local path, scale, speed = order.path, scale_of(character), order.speed
+  local path, scale, speed = order.path, character._scale, order.speed
   local spacing = 0.2 * scale
   -- On a fixed grid, so that a bend looks the same from one step to the next.
   local first = order.along // spacing - 1
@@ -247,7 +236,7 @@ end
 ---@param order table
 ---@return boolean?
 function kinds.follow(character, order)
-  local path, position, scale = order.path, character.position, scale_of(character)
+  local path, position, scale = order.path, character.position, character._scale
   if not order.along then
     set_out(order, path.closed and path:nearest(position) or 0)
   end
@@ -273,7 +262,7 @@ function kinds.ride(character, order)
   local point, tangent = order.path:at(order.along)
   if not order.offset then
     local gap = (character.position - point):flat()
-    local there = order.arrived or gap:length() < 0.1 * scale_of(character) or approach(character, order, point, 0.05)
+    local there = order.arrived or gap:length() < 0.1 * character._scale or approach(character, order, point, 0.05)
     order.arrived = there
     if not there then
       return there
@@ -283,11 +272,11 @@ function kinds.ride(character, order)
     order.offset, order.drift, order.twist = gap, ZERO, core.wrap_angle(character.yaw - tangent:yaw())
   end
   order.stopping = order.stopping or is_at_finish(character, order)
-  local least = math.min(order.speed, CREEP_ON_PATH * scale_of(character))
+  local least = math.min(order.speed, CREEP_ON_PATH * character._scale)
   character._wanted_velocity = order.stopping and ZERO
     or tangent:flat():normalized() * math.max(speed_along(character, order), least)
   character._wanted_direction = ZERO
-  return order.stopping and character.velocity:length() < 0.05 * scale_of(character) or nil
+  return order.stopping and character.velocity:length() < 0.05 * character._scale or nil
 end
 
 ---Before the controller's update.
@@ -302,6 +291,14 @@ function steering.update(character, dt)
     check.fail_at(order.place, "%s; sinew.walker() does", problem)
   end
   local outcome = kinds[order.kind](character, order)
+  if order.along and (order.offset or order.kind == "follow") and not order.stopping then
+    local progress = order.along - (order.mark and character.position:distance(order.path:at(order.along)) or 0)
+    if not order.mark or progress > order.mark + 0.1 * character._scale then
+      order.mark, order.marked_at = order.mark and progress or -math.huge, order.age
+    elseif order.age > order.marked_at + PATIENCE then
+      outcome = false
+    end
+  end
   if outcome ~= nil then
     steering.finish(character, outcome)
   end
@@ -315,7 +312,11 @@ local FASTEST_TURN = 5 -- radians a second, round a sharp corner
 function steering.after_motion(character, dt)
   local order = character._order
   local step, before = character._animator:root_step(), select(2, order.path:at(order.along))
-  order.along = math.min(order.along + step.z / math.max(before:flat():length(), 0.3), order.finish)
+  -- It gets no further while something holds its body back.
+  local is_held_back = character._animator:wall_normal()
+    and character.position:flat():distance((order.path:at(order.along)):flat()) > 0.05 * character._scale + step.z
+  order.along =
+    math.min(order.along + (is_held_back and 0 or step.z) / math.max(before:flat():length(), 0.3), order.finish)
   local point, tangent = order.path:at(order.along)
   order.offset, order.drift = core.spring(order.offset, order.drift, ZERO, 0.2, dt)
   local turn = core.wrap_angle(tangent:yaw() - before:yaw())

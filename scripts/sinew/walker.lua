@@ -35,8 +35,7 @@ local STAIRS_SPEED, FASTEST_ON_STAIRS = 0.6, 1.8
 ---@param character sinew.Character
 ---@param dt number
 local function steer(character, dt)
-  local velocity, direction, scale =
-    character.wanted_velocity, character.wanted_direction, character._model.skeleton.height / 1.8
+  local velocity, direction, scale = character.wanted_velocity, character.wanted_direction, character._scale
   local speed = velocity:length()
   character._moving = speed > 0.04 * scale
   character._gait_speed = character.on_stairs and math.min(speed, STAIRS_SPEED * scale) or speed
@@ -45,13 +44,19 @@ local function steer(character, dt)
   character:turn_toward(direction:length() > 0 and direction or velocity, dt)
 end
 
----A controller for a humanoid that goes at its `wanted_velocity` and turns to its `wanted_direction`.
+---@param character sinew.Character
+---@return boolean
+local function has_feet(character)
+  return character._is_humanoid
+end
+
+---A controller that goes at its `wanted_velocity` and turns to its `wanted_direction`.
 ---@param options? sinew.WalkerOptions
 ---@return sinew.Controller
 function walker.new(options)
   options = check.fields(options or {}, FIELDS, "walker")
   local clips = model.load("mannequin").clips
-  local idle = options.idle or clips.idle
+  local idle, gaits = options.idle or clips.idle, options.gaits or { clips.stroll, clips.walk, clips.jog, clips.run }
   return controller.new {
     name = options.name,
     vars = check.merge({ _moving = false, _gait_speed = 0, _hurry = 1, _hurry_rate = 0 }, options.vars),
@@ -66,13 +71,13 @@ function walker.new(options)
       move = {
         play = blend.line(
           "_gait_speed",
-          { idle, table.unpack(options.gaits or { clips.stroll, clips.walk, clips.jog, clips.run }) }
+          { check.type(gaits[1]) == "table" and { 0, idle } or idle, table.unpack(gaits) }
         ),
         rate = "_hurry",
         { to = "idle", unless = "_moving", blend = 0.4 },
       },
     },
-    post = { post.foot_lock(), table.unpack(options.post or {}) },
+    post = { post.foot_lock { weight = has_feet }, table.unpack(options.post or {}) },
   }
 end
 

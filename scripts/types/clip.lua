@@ -88,8 +88,9 @@ function Clip:in_place() end
 function Clip:on_ground() end
 
 ---A clip that plays in place, moved along at the speed at which its planted feet run back. Any other stays as it is.
+---@param velocity? number|sinew.Vec3 moves any clip along at this instead; a number is a speed along +Z
 ---@return sinew.Clip
-function Clip:with_root_motion() end
+function Clip:with_root_motion(velocity) end
 
 ---By joint of the new skeleton, the joint that drives it, or false for none.
 ---@alias sinew.JointMap table<sinew.Joint, sinew.Joint|false>

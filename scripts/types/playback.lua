@@ -79,6 +79,9 @@ function Animator:launch(velocity) end
 ---@return sinew.Vec3?
 function Animator:wall_normal() end
 
+---@return sinew.Vec3
+function Animator:fall_velocity() end
+
 ---@return boolean
 function Animator:falling() end
 
@@ -113,6 +116,10 @@ function core.node.add(animator, id, kind, loop, motion) end
 ---@param animator sinew.Animator
 ---@param id integer
 function core.node.remove(animator, id) end
+
+---@param animator sinew.Animator
+---@param id integer
+function core.node.move_last(animator, id) end
 
 ---@param animator sinew.Animator
 ---@param id integer

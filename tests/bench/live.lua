@@ -30,7 +30,13 @@ end
 print(("save to effect, playing: %.0f ms"):format(1000 * median_save()))
 live.transport.paused = true
 local replayed = median_save()
-print(("save to the same moment, 60 s into the take: %.0f ms, %.1f times as fast as the %.0f ms of playing it"):format(1000 * replayed, played / replayed, 1000 * played))
+print(
+  ("save to the same moment, 60 s into the take: %.0f ms, %.1f times as fast as the %.0f ms of playing it"):format(
+    1000 * replayed,
+    played / replayed,
+    1000 * played
+  )
+)
 started = core.clock()
 live.transport:resume()
 print(("resuming from there: %.0f ms"):format(1000 * (core.clock() - started)))

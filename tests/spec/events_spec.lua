@@ -113,6 +113,38 @@ describe("events", function()
     assert.same({ false, "b" }, { hero:fired "middle", hero.state })
   end)
 
+  it("count for a transition's buffer, once", function()
+    local function jab(to)
+      return { play = "punch", { to = to, on = "press", buffer = 0.3, at = 0.5 } }
+    end
+    for time, expected in pairs { [0.1] = "a", [0.3] = "b" } do
+      local hero = listening { start = "a", states = { a = jab "b", b = jab "c", c = { play = "idle" } } }
+      sinew.step(time)
+      hero:fire "press"
+      sinew.step(1.5)
+      assert.equal(expected, hero.state)
+    end
+  end)
+
+  it("that are misspelt, or fire themselves, are reported", function()
+    fails(
+      "unknown event 'strik'; did you mean 'strike'?",
+      listening,
+      { states = { a = { play = "punch", { to = "a", on = "strik" } } } }
+    )
+    local hero = sinew.character {
+      controller = sinew.controller {
+        on = {
+          ping = function(self)
+            self:fire "ping"
+          end,
+        },
+        states = { a = { play = "idle" } },
+      },
+    }
+    fails("fire it again without end", hero.fire, hero, "ping")
+  end)
+
   it("are carried through edits, as are curves", function()
     local clip = marked:with_curve("grip", { { 0.2, 0 }, { 0.6, 1 } })
     local other = sinew.skeleton { { name = "Hips" } }
@@ -206,6 +238,16 @@ describe("curves", function()
     near(0.75 * 4 + 0.5 * 2, hero:curve "effort")
     near(0, hero:curve "unknown")
   end)
+
+  it("fade through an inertialization", function()
+    local effort = clips.walk:with_curve("effort", { { 0, 1 } })
+    local hero = listening {
+      start = "a",
+      states = { a = { play = effort, { to = "b", at = 0, inertialize = true, blend = 1 } }, b = { play = "idle" } },
+    }
+    sinew.step(0.5)
+    near(0.5, hero:curve "effort", 1e-3)
+  end)
 end)
 
 describe("a sequence", function()
@@ -260,6 +302,24 @@ describe("a sequence", function()
     assert.same({ true, false, "idle" }, { sequence.done, hero.has_order, hero.state })
   end)
 
+  it("lets the world go on when its character is removed, and hears of an action that is cut short", function()
+    local hero, outcomes = sinew.character { controller = sinew.walker() }, {}
+    sinew.sequence(function()
+      outcomes = { hero:play "hit", hero:play "wave" }
+      for _ = 1, 1000 do
+        hero:walk_to { 0, 0, 50 }
+      end
+      error "it did not wait"
+    end)
+    sinew.step(1.5)
+    near(1, hero:weight_of "wave")
+    hero:stop_playing()
+    sinew.step(1)
+    hero:remove()
+    sinew.step(1)
+    assert.same({ true, false }, outcomes)
+  end)
+
   it("is not held up by an action that a hook starts", function()
     local states = {
       a = { play = "idle" },
@@ -285,5 +345,56 @@ describe("a sequence", function()
     assert.matches("^[^:]*events_spec.lua:%d+: position", fails("expected", sinew.step, 1))
     hero:walk_to { 0, 0, 5 }
     assert.matches("^[^:]*events_spec.lua:%d+: ", fails("reads neither wanted_velocity", sinew.step, 5))
+  end)
+end)
+
+describe("a game's own clips, which play in place", function()
+  local it_with_corpus = support.with_corpus(it, pending)
+  local function playing(file, name, wanted)
+    local model = sinew.load(support.corpus .. "/characters/" .. file)
+    local hero =
+      sinew.character { model = model, controller = sinew.controller { states = { only = { play = name } } } }
+    return hero, wanted and sinew.observe(hero)
+  end
+
+  it_with_corpus("step with both feet in turn, and stay grounded however long their flights are", function()
+    for file, names in pairs {
+      ["AnimationLibrary_Godot_Standard.gltf"] = { "Walk_Loop", "Jog_Fwd_Loop", "Sprint_Loop" },
+      ["Knight.glb"] = { "Walking_A", "Running_A", "Running_B", "Running_Strafe_Left" },
+    } do
+      for _, name in ipairs(names) do
+        local hero, seen = playing(file, name, true)
+        for _ = 1, 160 do
+          sinew.step()
+          assert.is_true(hero.grounded, name)
+        end
+        below(#seen.events, 3, name)
+        for index = 2, #seen.events do
+          assert.are_not.equal(seen.events[index - 1].value, seen.events[index].value, name)
+        end
+        hero:remove()
+      end
+    end
+  end)
+
+  it_with_corpus("face as they were made, and travel only if they tread", function()
+    local strafer, aimer = playing("Knight.glb", "Running_Strafe_Left"), playing("Knight.glb", "2H_Ranged_Shooting")
+    local spinner, swimmer =
+      playing("Knight.glb", "2H_Melee_Attack_Spinning"),
+      playing("AnimationLibrary_Godot_Standard.gltf", "Swim_Fwd_Loop")
+    sinew.step(0.5)
+    near(math.rad(60), strafer.position:yaw(), 0.1)
+    near(aimer.model.clips["2H_Ranged_Shooting"]:sample(0.5):rotation "head", aimer:world_pose():rotation "head", 0.01)
+    sinew.step(4)
+    below(0.3, math.max(spinner.position:length(), swimmer.position:length()))
+  end)
+
+  it_with_corpus("travel at a speed that is stated, also on four legs", function()
+    local fox = sinew.load(support.corpus .. "/characters/Fox.glb", { unit = "cm" })
+    local walker = sinew.walker { idle = "Survey", gaits = { fox.clips.Walk:with_root_motion(0.8) } }
+    local hero = sinew.character { model = fox, controller = walker }
+    hero:walk_to({ 2, 0, 2 }, { speed = 0.8 })
+    sinew.step(8)
+    near({ 2, 0, 2 }, hero.position, 0.2)
   end)
 end)

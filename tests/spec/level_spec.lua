@@ -143,6 +143,24 @@ describe("a body", function()
     assert.same({ false, 0 }, { hero.falling, hero.position.y })
   end)
 
+  it("keeps its feet down when it walks into the side of stairs", function()
+    level.set { level.stairs { position = { 1.5, 0, -0.2 }, size = { 1, 1, 2 } } }
+    local hero = walking({ 0, 0, 0 }, { 1.4, 0, 0 })
+    for _ = 1, 180 do
+      sinew.step()
+      below(0.32, hero:joint_position("left_foot").y)
+    end
+  end)
+
+  it("can be steered in the air, without a change to its fall", function()
+    local steered, plain = walking({ 0, 9, 0 }, { 0, 0, 0 }), walking({ 5, 9, 0 }, { 0, 0, 0 })
+    for _ = 1, 60 do
+      steered:steer_in_air({ 0, 0, 2 }, 1 / 60, 0.1)
+      sinew.step()
+    end
+    near({ 0, plain.velocity.y, 2 }, steered.velocity, 0.01)
+  end)
+
   it("is stopped by a ceiling", function()
     level.set { level.box { position = { 0, 2.3, 0 }, size = { 4, 1, 4 } } }
     local hero, highest = walking({ 0, 0, 0 }, { 0, 0, 0 }), 0

@@ -500,7 +500,7 @@ describe("transitions", function()
 end)
 
 describe("a change of controller", function()
-  it("keeps inner states, clocks and a one-shot that plays", function()
+  it("keeps inner states, clocks and a one-shot that plays, also under a new layer", function()
     local rising = swinging(function(time)
       return time
     end, 2)
@@ -511,7 +511,12 @@ describe("a change of controller", function()
       }
       return sinew.controller {
         states = { only = { play = sinew.blend1d(1, { { 1, inner } }) } },
-        layers = { sinew.one_shot { play = rising, additive = true, on = "now", weight = weight, fade_in = 0 } },
+        layers = {
+          table.unpack({
+            sinew.layer { play = held(1), weight = 0 },
+            sinew.one_shot { play = rising, additive = true, on = "now", weight = weight, fade_in = 0 },
+          }, weight == 1 and 2 or 1),
+        },
       }
     end
     local character = sinew.character { model = stick, controller = make(1) }

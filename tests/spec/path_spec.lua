@@ -108,6 +108,20 @@ describe("a character", function()
     assert.is_false(hero.has_order)
   end)
 
+  it("gives up on a path that is blocked, outside what blocks it", function()
+    sinew.level.set { sinew.level.box { position = { 0, 0, 3 }, size = { 20, 1, 1 } } }
+    local outcomes = {}
+    for index, order in ipairs { "ride", "follow" } do
+      local hero = sinew.character { controller = walker, position = { 3 * index, 0, 0 } }
+      sinew.sequence(function()
+        outcomes[index] = hero[order](hero, path.polyline { hero.position, hero.position + { 0, 0, 6 } })
+      end)
+    end
+    sinew.step(9)
+    assert.same({ false, false }, outcomes)
+    near(2.22, sinew.characters()[1].position.z, 0.02)
+  end)
+
   it("steers along a figure of eight without taking the crossing for a short cut", function()
     local eight = path.catmull_rom {
       { 0, 0, 0 },

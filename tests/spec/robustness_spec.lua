@@ -162,7 +162,7 @@ describe("random arguments", function()
         return pick("set_rate", "set_weight", "set_weight", "set_travel", "seek", "clock", "fade"), number()
       end,
       function()
-        return math.random() < 0.2 and "remove" or "set_ghost", flag()
+        return math.random() < 0.2 and "remove" or pick("set_ghost", "move_last"), flag()
       end,
       function()
         return "set_layer", pick(nil, typed.mask[2]), pick(nil, table.unpack(typed.motion))

@@ -19,6 +19,8 @@ sn_clip *sn_clip_in_place(const sn_clip *clip, sn_error *error);
 /* A humanoid's clip that plays in place, moved along at the speed at which its planted feet run back. Any
  * other stays as it is. */
 sn_clip *sn_clip_with_root_motion(const sn_clip *clip, sn_error *error);
+/* Any clip, moved along at a velocity in its own space. */
+sn_clip *sn_clip_with_velocity(const sn_clip *clip, vec3s velocity, sn_error *error);
 /* Raises or lowers a humanoid's clip so that its planted feet stand on y = 0. */
 sn_clip *sn_clip_on_ground(const sn_clip *clip, sn_error *error);
 

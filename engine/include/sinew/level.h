@@ -45,7 +45,7 @@ bool sn_level_sweep(const sn_level *level, sn_capsule capsule, vec3s motion, sn_
 sn_hit sn_level_ground(const sn_level *level, vec3s point, float step);
 /* Likewise for a foot, which gets further up a ramp or stairs than the body steps at once. False over a
  * ledge. */
-bool sn_level_foothold(const sn_level *level, vec3s point, float step, sn_hit *hit);
+bool sn_level_foothold(const sn_level *level, vec3s body, vec3s foot, float step, sn_hit *hit);
 /* True if no solid's footprint comes within `radius` of a point. */
 bool sn_level_is_open(const sn_level *level, vec3s point, float radius);
 

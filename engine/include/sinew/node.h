@@ -33,6 +33,8 @@ typedef struct sn_node sn_node;
 sn_node *sn_node_add(sn_node *parent, sn_node_kind kind, sn_motion *motion, bool loop, sn_error *error);
 /* Removes a node and all below it. The root is only emptied. */
 void sn_node_remove(sn_node *node);
+/* Puts it after its siblings. It is for layers and blends, and does nothing in a switch. */
+void sn_node_move_last(sn_node *node);
 /* Small and positive; see sn_animator_node. */
 int sn_node_id(const sn_node *node);
 /* NULL after the last. */

@@ -20,6 +20,11 @@ local function moving(hero)
 end
 
 ---@param hero sinew.Character
+local function running(hero)
+  return hero.speed > 1.5 * WALK_SPEED
+end
+
+---@param hero sinew.Character
 local function jumps(hero)
   return hero.grounded and input.pressed "jump"
 end
@@ -46,8 +51,8 @@ end
 ---@param hero sinew.Character
 ---@param dt number
 local function steer(hero, dt)
-  local move, running = input.vector "move", input.down "run"
-  local pace = hero.on_stairs and STAIRS_SPEED * (running and 1.7 or 1) or running and RUN_SPEED or WALK_SPEED
+  local move, runs = input.vector "move", input.down "run"
+  local pace = hero.on_stairs and STAIRS_SPEED * (runs and 1.7 or 1) or runs and RUN_SPEED or WALK_SPEED
   local blocked = sinew.level.ray(hero.position + { 0, 0.5, 0 }, move, 0.45)
   hero.speed = blocked and blocked.normal:dot(move) < -0.85 and 0 or move:length() * pace * tune.pace
   hero:turn_toward(hero.has_order and hero.wanted_direction or move, dt, tune.turn_time)
@@ -63,11 +68,11 @@ local vault = sinew.warp(clips.vault, {
     reach = "release",
   },
   { from = "release", at = "land", to = obstacle "landing", yaw = obstacle "yaw", height = true },
-})
+}, { body_off = 0.6 })
 local climb = sinew.warp(clips.climb, {
   { at = "step", joint = "left_foot", to = point(0.11, 0.085, 0.17), yaw = obstacle "yaw", reach = 1.2 },
   { from = 0.9, at = 1.6, to = point(0, 0, 0.17), yaw = false, height = true },
-})
+}, { body_off = 0.66 })
 
 local run_on = { to = "move", at = "end", match = true }
 local ON_FOOT = { "idle", "move" }
@@ -107,9 +112,14 @@ return sinew.controller {
     },
     leap_left = { play = clips.leap, run_on },
     leap_right = { play = clips.leap:mirror(), run_on },
-    vault = { play = vault, body = false, run_on },
-    climb = { play = climb, body = false, { to = "idle", at = "end" } },
-    fall = { play = clips.fall, { to = "land", unless = "falling", blend = 0.1 } },
+    vault = { play = vault, run_on },
+    climb = { play = climb, { to = "idle", at = "end" } },
+    fall = {
+      play = clips.fall,
+      update = steer,
+      { to = "move", when = running, unless = "falling", blend = 0.2, phase = 0.8 },
+      { to = "land", unless = "falling", blend = 0.1 },
+    },
     land = {
       play = clips.land,
       update = steer,

@@ -40,6 +40,9 @@ end
 function Player:play(what, options)
   local playback = check.is(self, "player", "play: call it as player:play(...)")._playback
   options = check.fields(options or {}, PLAY_FIELDS, "play")
+  if type(what) == "number" and not playback.node.clips[what] then
+    check.fail("play: there is no clip %s among the node's %d", what, #playback.node.clips)
+  end
   local chosen = playback.node.clips[what] or plain_nodes[what] or clip.node_of(what, "play")
   plain_nodes[core.type(what) == "clip" and what or chosen] = chosen
   local fade, loop = node.compile_fade(options, "play"), options.loop or options.loop == nil and self.loop

@@ -160,7 +160,7 @@ local OneShot = node.class(Overlay)
 function OneShot:shoot(character, playback)
   self:stop(character, playback)
   playback.node, playback.ramp = self, playback.active and playback.ramp or 0
-  playback.active, playback.stopping = {}, false
+  playback.active, playback.stopping = { played_out = false }, false
   self:dress(character, playback)
   node.fade_in(
     self.play,
@@ -190,7 +190,7 @@ function OneShot:play_on(character, playback, dt)
   if playback.ramp <= 1e-6 and dt > 0 then
     self:stop(character, playback)
     core.node.remove(character._animator, active.id)
-    playback.active, playback.ramp = nil, 0
+    playback.active, playback.ramp, active.played_out = nil, 0, not playback.stopping
   end
   send_weight(character, playback, ease.smooth(playback.ramp) * parameter.number(self.weight, character))
 end
@@ -275,6 +275,7 @@ function layers.one_shot(options)
 end
 
 local Layers = node.class()
+Layers.is_layers = true
 
 ---@param model sinew.Model
 ---@return sinew.Measures

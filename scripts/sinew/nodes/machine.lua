@@ -20,6 +20,7 @@ local machine = {}
 ---@field unplayed? table the transition whose state is entered but not yet playing
 
 local Machine = node.class()
+local DEEPEST = 50
 local CUT, RELOAD, NONE = { blend = 0 }, { blend = 0.15 }, {}
 
 ---@param state table
@@ -133,7 +134,12 @@ function machine.go(character, self, name, fade, is_own)
   end
   self.goal = is_own and self.goal ~= name and self.goal or nil
   if to.enter then
+    character._depth = character._depth + 1
+    if character._depth > DEEPEST then
+      check.fail("state '%s': enter hooks send the character from state to state without end", name)
+    end
     to.enter(character, from and from.name)
+    character._depth = character._depth - 1
   end
   -- `enter` may itself have gone on to another state.
   if self.unplayed then
@@ -166,6 +172,17 @@ local function is_time(character, self, transition, dt)
     <= math.max(math.min(transition.inertialize and 0 or transition.blend, cycle / 2), loop and dt or 0) + 1e-6
 end
 
+---An event that a transition has taken is not there for the next one to take.
+---@param character sinew.Character
+---@param transition table
+---@param dt number
+---@return boolean
+local function has_come(character, transition, dt)
+  local tick = character._fired[transition.on]
+  return tick == character._tick
+    or tick and tick > (character._taken or -1) and (character._tick - tick) * dt <= transition.buffer
+end
+
 ---@param character sinew.Character
 ---@param self sinew.MachinePlayback
 ---@param dt number
@@ -177,7 +194,7 @@ local function first_due(character, self, dt)
     local when, unless, on = transition.when, transition.unless, transition.on
     if
       (not transition.is_timed or is_time(character, self, transition, dt))
-      and (not on or character._fired[on] == character._tick)
+      and (not on or has_come(character, transition, dt))
       and (not when or parameter.value(when, character))
       and not (unless and parameter.value(unless, character))
     then
@@ -194,7 +211,7 @@ end
 local function first_due_explained(character, self, dt)
   for _, transition in ipairs(self.state.transitions) do
     local verdict = transition.is_timed and not is_time(character, self, transition, dt) and "time"
-      or transition.on and not character:fired(transition.on) and "on"
+      or transition.on and not has_come(character, transition, dt) and "on"
       or transition.when and not parameter.value(transition.when, character) and "when"
       or transition.unless and parameter.value(transition.unless, character) and "unless"
     character._inspection.verdicts[transition] = verdict or nil
@@ -242,6 +259,7 @@ function Machine:drive(character, playback, rate, dt) -- luacheck: no self
     transition = (character._inspection and first_due_explained or first_due)(character, playback, dt)
   end
   if transition then
+    character._taken = transition.on and character._tick or character._taken
     machine.go(character, playback, transition.to, transition, true)
   else
     state.node:drive(character, playback.active, state.rate == 1 and 1 or parameter.number(state.rate, character), dt)

@@ -88,7 +88,7 @@ local Warp = node.class(clip.class)
 function Warp:measure(model)
   local all = clip.class.measure(self, model)
   local motion, before = all.motion, 0
-  all.plans, all.is_loop = {}, false
+  all.plans, all.is_loop, all.body_off = {}, false, self.body_off and warp.time_of(motion, self.body_off)
   for index, target in ipairs(self.targets) do
     local plan =
       { at = warp.time_of(motion, target.at), from = target.from and warp.time_of(motion, target.from) or before }
@@ -113,6 +113,8 @@ end
 local function read_point(character, source)
   local value = parameter.value(source, character)
   if value and core.type(value) ~= "vec3" and check.type(value) ~= "table" then
+    parameter.refuse(source, character, value, "a point")
+  elseif value == nil and type(source) == "string" and check.misspelt(source, check.public_keys(character)) then
     parameter.refuse(source, character, value, "a point")
   end
   return value and vec3(value) or nil
@@ -167,6 +169,9 @@ function Warp:drive(character, playback, rate, dt)
   local phase, duration, pace = core.node.clock(character._animator, playback.id)
   local time = phase * duration
   local next_time = time + pace * dt
+  if measures.body_off and next_time >= measures.body_off then
+    core.node.set_ghost(character._animator, playback.id, true)
+  end
   for index, plan in ipairs(measures.plans) do
     local target, key = self.targets[index], -index
     local point = next_time > plan.from and read_point(character, target.to) or nil
@@ -204,12 +209,12 @@ end
 ---A clip that plays once, with its root motion bent to meet targets in turn. They are read at every step.
 ---@param source sinew.Clip|string
 ---@param targets sinew.WarpTarget[]
----@param options? { rate?: sinew.Parameter }
+---@param options? { rate?: sinew.Parameter, body_off?: sinew.Moment } from that moment it passes through things
 ---@return sinew.Node
 function warp.new(source, targets, options)
-  options = check.fields(options or {}, { rate = clip.FIELDS.rate }, "warp")
+  options = check.fields(options or {}, { rate = clip.FIELDS.rate, body_off = "string|number|nil" }, "warp")
   local self = clip.fields(check.is(source, "clip|string", "warp"), { rate = options.rate, loop = false })
-  self.targets = {}
+  self.targets, self.body_off = {}, options.body_off
   if check.is(targets, "table", "warp: targets").at then
     check.fail "warp: targets must be a list, as in { { at = ... } }"
   end
