@@ -4,6 +4,7 @@ exclude_files = { "build" }
 
 files["scripts/types"] = { unused = false, unused_args = false }
 files["tests"] = { std = "+busted" }
+files["assets/project/spec"] = { std = "+busted" }
 files["premake5.lua"] = {
   globals = { "workspace" },
   read_globals = {

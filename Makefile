@@ -2,13 +2,14 @@
 
 CONFIG ?= release
 SECONDS_EACH ?= 60
+PREFIX ?= /usr/local
 JOBS ?= $(shell nproc)
 BUILD := $(if $(filter sanitize,$(CONFIG)),build/sanitize,build)
 SOURCES := $(sort $(wildcard engine/*/*.c tests/*/*.c))
 PREMAKE = $(if $(shell command -v premake5),premake5,premake4 --file=premake5.lua)
 COMPILE = $(MAKE) --no-print-directory -j$(JOBS) -C build/make config=$(CONFIG)
 
-.PHONY: all run test bench fuzz lint format pictures reference clean generate
+.PHONY: all run test bench fuzz lint format pictures reference install deb clean generate
 .NOTPARALLEL:
 
 all: generate
@@ -36,13 +37,22 @@ lint: all
 
 format:
 	@tools/packages.sh lint
-	@clang-format -i $(SOURCES) $(wildcard engine/*/*.h engine/include/*/*.h tests/*/*.h tests/*/*.cpp)
+	@clang-format -i $(SOURCES) $(wildcard engine/*/*.h engine/include/*/*.h tests/*/*.h tests/*/*.cpp scripts/*/*/*.c)
 
 pictures: all
 	@tools/pictures.sh
 
 reference: all
 	@build/sinew run tools/api_reference.lua -- --write docs/api.md $$(find scripts -name '*.lua' | sort)
+
+# The paths go by the environment, so that no character in them means anything to the shell.
+install: export DESTINATION = $(DESTDIR)$(patsubst ~/%,$(HOME)/%,$(PREFIX))
+install: all
+	@tools/install.sh $(BUILD) "$$DESTINATION"
+
+deb: all
+	@tools/packages.sh deb
+	@tools/deb.sh $(BUILD) build
 
 clean:
 	rm -rf build

@@ -31,6 +31,13 @@ local function c_project(name, product, subfolder)
   end
 end
 
+---Lua is linked into the program where it can be, as calls into a shared library slow every binding.
+---@return string
+local function lua_library()
+  local found = io.popen("cc -print-file-name=liblua5.4.a"):read "*l"
+  return found and found:find "^/" and ":liblua5.4.a" or "lua5.4"
+end
+
 workspace "sinew"
 configurations { "release", "sanitize" }
 location "build/make"
@@ -73,7 +80,8 @@ linkoptions { "-Wl,--exclude-libs,ALL" }
 c_project("program", "ConsoleApp")
 targetname "sinew"
 files { "engine/app/*.c", "engine/gfx/*.c", "build/glad/src/gl.c" }
-links { "bindings", "libsinew", "lua5.4", "SDL2", "stb", "jansson", "m" }
+links { "bindings", "libsinew", lua_library(), "SDL2", "stb", "jansson", "m" }
+linkoptions { "-Wl,--export-dynamic-symbol='lua*'" }
 
 c_project("importer", "ConsoleApp")
 targetname "sinew-import"

@@ -1,12 +1,14 @@
 #!/usr/bin/env bash
-# Installs the Debian packages that a job lacks, and says which: packages.sh build|test|lint|fuzz|kdl...
+# Installs the Debian packages that a job lacks, and says which: packages.sh build|test|deb|lint|fuzz|kdl...
 set -euo pipefail
 
 declare -A packages=(
   [build]="gcc libc6-dev make pkg-config premake4 python3-glad liblua5.4-dev libsdl2-dev libcglm-dev libstb-dev
     libjansson-dev libassimp-dev
     libegl1 libgl1 libgl1-mesa-dri fonts-dejavu-core lua-argparse lua-dkjson"
-  [test]="lua5.4 lua-busted libcmocka-dev xvfb xauth xdotool python3-numpy python3-pil"
+  [test]="lua5.4 lua-busted libcmocka-dev xvfb xauth xdotool python3-numpy python3-pil ffmpeg graphviz
+    dpkg-dev groff-base"
+  [deb]="dpkg-dev"
   [lint]="lua5.4 lua-check clang-format clang-tidy"
   [fuzz]="clang libclang-rt-dev"
   [kdl]="g++ liborocos-kdl-dev libeigen3-dev"

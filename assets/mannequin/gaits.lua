@@ -1,4 +1,4 @@
--- Stroll, walk, jog and run. The last three follow measurements of real takes, which docs/mannequin.md sets beside them.
+-- Stroll, walk, jog and run. The last three follow real takes, whose measurements docs/mannequin.md sets beside them.
 
 ---@type table<string, mannequin.Gait>
 return {

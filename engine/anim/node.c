@@ -33,7 +33,7 @@ sn_node *sn_node_create(sn_animator *animator, sn_node_kind kind, sn_error *erro
 
 static sn_block *take_spare_buffer(sn_animator *animator) {
   sn_block *buffer = animator->spare_buffers;
-  if (buffer) memcpy(&animator->spare_buffers, buffer, sizeof(sn_block *));
+  if (buffer) memcpy(&animator->spare_buffers, buffer, sizeof(void *));
   return buffer;
 }
 
@@ -46,7 +46,7 @@ sn_block *sn_node_buffer(sn_node *node, sn_buffer buffer, sn_error *error) {
 
 void sn_node_return_buffer(sn_node *node, sn_buffer buffer) {
   if (!node->buffers[buffer]) return;
-  memcpy(node->buffers[buffer], &node->animator->spare_buffers, sizeof(sn_block *));
+  memcpy(node->buffers[buffer], &node->animator->spare_buffers, sizeof(void *));
   node->animator->spare_buffers = node->buffers[buffer];
   node->buffers[buffer] = NULL;
 }

@@ -1,4 +1,5 @@
 /* The sinew program: a Lua state with the engine in it, handed to scripts/cli/main.lua. */
+#include "app/heap.h"
 #include "app/host.h"
 #include "sinew/lua.h"
 
@@ -47,7 +48,7 @@ static int run(lua_State *L) {
 
 int main(int argc, char **argv) {
   (void)argc;
-  lua_State *L = luaL_newstate();
+  lua_State *L = lua_newstate(app_reallocate, NULL);
   if (!L) return EXIT_FAILURE;
   lua_pushcfunction(L, run);
   lua_pushlightuserdata(L, argv);

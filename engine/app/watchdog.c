@@ -1,5 +1,6 @@
 /* Stops scripts that run on for too long or eat memory, and lets Ctrl-C end a run in good order.
  * A timer ticks while this thread works, and each tick sets a hook, which looks at the limits. */
+#include "app/heap.h"
 #include "app/host.h"
 
 #include <limits.h>
@@ -19,7 +20,6 @@ static time_t first_signal;
 static double memory_allowance, memory_limit; /* bytes */
 static char engine_sources[PATH_MAX + 2];
 static const char *verdict; /* why the present script is being stopped */
-static lua_Alloc stock_allocate;
 
 static double resident_bytes(void) {
   char text[128] = "", *resident;
@@ -93,20 +93,12 @@ static int resume(lua_State *L) {
   return status == LUA_OK ? lua_gettop(L) : lua_error(L);
 }
 
-static void *allocate(void *context, void *block, size_t old_size, size_t size) {
-  return ticks_left >= 0 && (double)size > memory_allowance ? NULL
-                                                            : stock_allocate(context, block, old_size, size);
-}
-
 static int start_watchdog(lua_State *L) {
   snprintf(engine_sources, sizeof engine_sources, "@%s/", bind_string(L, 1, NULL));
   memory_allowance = bind_at_least(L, 2, NULL, 1e6);
   memory_limit = resident_bytes() + memory_allowance;
-  if (stock_allocate) return 0;
+  if (running) return 0;
   running = L;
-  void *context;
-  stock_allocate = lua_getallocf(L, &context);
-  lua_setallocf(L, allocate, context);
   lua_getglobal(L, "coroutine");
   lua_getfield(L, -1, "resume");
   lua_pushcclosure(L, resume, 1);
@@ -129,6 +121,7 @@ static int set_deadline(lua_State *L) {
   ticks_left = seconds > 0 ? (int)(seconds / TICK) + 1 : -1;
   if (stop_requested && (ticks_left < 0 || ticks_left > TICKS_TO_OBEY)) ticks_left = TICKS_TO_OBEY;
   verdict = NULL;
+  app_largest_block = seconds > 0 && running ? (size_t)memory_allowance : SIZE_MAX;
   return 0;
 }
 

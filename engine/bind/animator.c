@@ -1,6 +1,8 @@
 /* The primitives under sinew.character. Scripts reach them through that alone. */
 #include "bind/bind.h"
 
+#define STEPS_A_SECOND 60.0f
+
 static sn_animator *self(lua_State *L) { return bind_check(L, 1, &bind_animator); }
 static sn_skeleton *own_skeleton(lua_State *L) { return sn_pose_skeleton(sn_animator_pose(self(L))); }
 static sn_body *body(lua_State *L) { return sn_animator_body(self(L)); }
@@ -100,6 +102,83 @@ static int planted(lua_State *L) {
   lua_pushboolean(L, (contacts & SN_FOOT_DOWN) != 0);
   return 1 + bind_push_flag(L, contacts & SN_FOOT_DOWN << SN_RIGHT);
 }
+
+static int forward(lua_State *L) {
+  float heading = sn_animator_placement(self(L))->yaw;
+  return bind_push_vector(L, v3(sinf(heading), 0, cosf(heading)));
+}
+
+static int velocity(lua_State *L) {
+  return bind_push_vector(L, v3_scale(sn_animator_travel(self(L)), STEPS_A_SECOND));
+}
+
+static int turn_toward(lua_State *L) {
+  vec3s way = bind_vector(L, 2, "turn_toward: direction");
+  float dt = (float)bind_at_least(L, 3, "turn_toward: dt", 0), rate = bind_float(L, 6, NULL), angle = 0;
+  float halflife = (float)bind_at_least(L, 4, "turn_toward: halflife", 0),
+        *heading = &sn_animator_placement(self(L))->yaw;
+  if (way.x * way.x + way.z * way.z > 1e-8f) {
+    /* A spring that trails its goal by a fixed angle settles at a fixed rate. */
+    float widest =
+        halflife > 0 ? (float)bind_at_least(L, 5, "turn_toward: fastest", 0) * halflife * 1.19f : GLM_PIf;
+    angle = clampf(sn_wrap_angle(atan2f(way.x, way.z) - *heading), -widest, widest);
+  }
+  sn_spring(heading, &rate, *heading + angle, halflife, dt);
+  *heading = sn_wrap_angle(*heading);
+  return bind_push_number(L, rate);
+}
+
+/* Looks at the ground from just behind the body to where it will soon be. */
+static int on_stairs(lua_State *L) {
+  sn_placement at = *sn_animator_placement(self(L));
+  const sn_level *level = bind_check(L, 2, &bind_level);
+  sn_build build = body(L)->build;
+  float lead =
+      bind_float(L, 3, NULL) + 0.45f * STEPS_A_SECOND * v3_length(v3_flat(sn_animator_travel(self(L))));
+  for (int part = 0; part < 3; part++) {
+    vec3s point = v3_step(at.position, v3(sinf(at.yaw), 0, cosf(at.yaw)), lead * ((float)part - 0.3f) / 1.7f);
+    int solid = sn_level_ground(level, point, 2 * build.step).solid;
+    if (solid != SN_GROUND && sn_level_solid(level, solid)->kind == SN_STAIRS) return bind_push_flag(L, true);
+  }
+  return bind_push_flag(L, false);
+}
+
+static const luaL_Reg character_fields[] = {
+    {"position", position}, {"yaw", yaw},         {"forward", forward},         {"velocity", velocity},
+    {"grounded", grounded}, {"falling", falling}, {"wall_normal", wall_normal}, {0}};
+
+/* Upvalues: the members by name, the key of a character's animator, and what to call for any other name. */
+static int index_character(lua_State *L) {
+  lua_pushvalue(L, 2);
+  int found = lua_rawget(L, lua_upvalueindex(1));
+  if (found == LUA_TFUNCTION) return 1;
+  if (found == LUA_TLIGHTUSERDATA) {
+    const luaL_Reg *field = lua_touserdata(L, -1);
+    lua_pushvalue(L, lua_upvalueindex(2));
+    lua_gettable(L, 1);
+    lua_copy(L, -1, 1);
+    return field->func(L);
+  }
+  lua_pushvalue(L, lua_upvalueindex(3));
+  lua_pushvalue(L, 1);
+  lua_pushvalue(L, 2);
+  lua_call(L, 2, 1);
+  return 1;
+}
+
+static int character_index(lua_State *L) {
+  luaL_checktype(L, 1, LUA_TTABLE);
+  lua_settop(L, 2);
+  for (const luaL_Reg *field = character_fields; field->name; field++) {
+    lua_pushlightuserdata(L, (void *)field);
+    lua_setfield(L, 1, field->name);
+  }
+  lua_pushliteral(L, "_animator");
+  lua_insert(L, 2);
+  lua_pushcclosure(L, index_character, 3);
+  return 1;
+}
+
 static void release(void *animator) { sn_animator_destroy(animator); }
 
 static const luaL_Reg methods[] = {{"pose", pose},
@@ -121,10 +200,12 @@ static const luaL_Reg methods[] = {{"pose", pose},
                                    {"event", event},
                                    {"curve", curve},
                                    {"showing", showing},
+                                   {"turn_toward", turn_toward},
+                                   {"on_stairs", on_stairs},
                                    {0}};
 const bind_type bind_animator = {"animator", methods, NULL, NULL, release};
 
 void bind_open_animator(lua_State *L) {
   bind_register(L, &bind_animator);
-  luaL_setfuncs(L, (const luaL_Reg[]){{"animator", create}, {0}}, 0);
+  luaL_setfuncs(L, (const luaL_Reg[]){{"animator", create}, {"character_index", character_index}, {0}}, 0);
 }

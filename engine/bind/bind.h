@@ -14,7 +14,7 @@
 typedef struct bind_type {
   const char *name;
   const luaL_Reg *methods;
-  const luaL_Reg *fields;        /* getters, called with the object */
+  const luaL_Reg *fields;        /* getters; if this is not NULL, reading an unknown name is an error */
   const luaL_Reg *metamethods;   /* may be NULL */
   void (*release)(void *object); /* NULL for a plain value, which is stored in the userdata itself */
 } bind_type;
@@ -49,6 +49,7 @@ void bind_open_feet(lua_State *L);
 void bind_open_retarget(lua_State *L);
 void bind_open_formats(lua_State *L);
 void bind_open_system(lua_State *L);
+void bind_open_kinds(lua_State *L);
 int luaopen_sinew_core(lua_State *L);
 /* Methods of clips that live with their subjects. */
 int bind_clip_retarget(lua_State *L);
@@ -64,6 +65,8 @@ void bind_register(lua_State *L, const bind_type *type);
 void *bind_push(lua_State *L, const bind_type *type, size_t size);
 /* Pushes an empty box. Fill it afterwards: nothing then leaks if Lua runs out of memory. */
 bind_box *bind_push_box(lua_State *L, const bind_type *type);
+/* The box at an index that is known to hold one. */
+bind_box *bind_box_at(lua_State *L, int index);
 /* Fills a box and returns 1, or raises the error if `object` is NULL. `bytes` tells the collector its size.
  */
 int bind_fill(lua_State *L, bind_box *box, void *object, size_t bytes, const sn_error *error);

@@ -167,7 +167,7 @@ static int add_row(lua_State *L) {
 
 static int finish_trace(lua_State *L) {
   sn_trace *trace = bind_check(L, 1, &trace_type);
-  ((bind_box *)lua_touserdata(L, 1))->object = NULL;
+  bind_box_at(L, 1)->object = NULL;
   sn_error error;
   return bind_push_outcome(L, sn_trace_finish(trace, &error), &error);
 }

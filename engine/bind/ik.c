@@ -230,7 +230,7 @@ static void release(void *self) {
 }
 
 static const luaL_Reg methods[] = {{"solve", solve}, {"set_goal", set_goal}, {"set_pole", set_pole}, {0}};
-static const bind_type solver_type = {"solver", methods, NULL, NULL, release};
+static const bind_type solver_type = {"solver", methods, (const luaL_Reg[]){{0}}, NULL, release};
 
 void bind_open_ik(lua_State *L) {
   static const luaL_Reg functions[] = {

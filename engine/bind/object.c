@@ -4,6 +4,12 @@
 #include <stdint.h>
 #include <string.h>
 
+/* Each userdata of ours starts with its type, which is quicker to check than its metatable. */
+typedef struct tagged {
+  const bind_type *type;
+  char content[];
+} tagged;
+
 static const bind_type *type_upvalue(lua_State *L) { return lua_touserdata(L, lua_upvalueindex(1)); }
 
 static void list_names(lua_State *L, const luaL_Reg *entries) {
@@ -13,19 +19,16 @@ static void list_names(lua_State *L, const luaL_Reg *entries) {
   }
 }
 
-/* Upvalues: the type, its methods and its getters. */
+/* Upvalues: the type, and a table of its methods and of the addresses of its getters. */
 static int index_object(lua_State *L) {
-  lua_settop(L, 2);
   lua_pushvalue(L, 2);
-  if (lua_rawget(L, lua_upvalueindex(3)) == LUA_TFUNCTION) {
-    lua_CFunction getter = lua_tocfunction(L, -1);
+  int found = lua_rawget(L, lua_upvalueindex(2));
+  if (found == LUA_TLIGHTUSERDATA) {
+    const luaL_Reg *getter = lua_touserdata(L, -1);
     lua_settop(L, 1);
-    return getter(L);
+    return getter->func(L);
   }
-  lua_pushvalue(L, 2);
-  if (lua_rawget(L, lua_upvalueindex(2)) != LUA_TNIL || lua_type(L, 2) != LUA_TSTRING ||
-      *lua_tostring(L, 2) == '_')
-    return 1;
+  if (found != LUA_TNIL || lua_type(L, 2) != LUA_TSTRING || *lua_tostring(L, 2) == '_') return 1;
   const bind_type *type = type_upvalue(L);
   const char *kind = lua_pushfstring(L, "%s field", type->name);
   lua_newtable(L);
@@ -41,7 +44,7 @@ static int refuse_change(lua_State *L) {
 
 static int collect(lua_State *L) {
   if (!bind_test(L, 1, type_upvalue(L))) return 0;
-  bind_box *box = lua_touserdata(L, 1);
+  bind_box *box = bind_box_at(L, 1);
   if (!box->borrowed) type_upvalue(L)->release(box->object);
   box->object = NULL;
   return 0;
@@ -82,17 +85,28 @@ void bind_register(lua_State *L, const bind_type *type) {
   if (type->release) set_closure(L, type, "__gc", collect);
   lua_pushlightuserdata(L, (void *)type);
   push_functions(L, type->methods);
-  push_functions(L, type->fields);
-  lua_pushcclosure(L, index_object, 3);
+  for (const luaL_Reg *getter = type->fields; getter && getter->name; getter++) {
+    lua_pushlightuserdata(L, (void *)getter);
+    lua_setfield(L, -2, getter->name);
+  }
+  if (type->fields)
+    lua_pushcclosure(L, index_object, 2);
+  else
+    lua_remove(L, -2);
   lua_setfield(L, -2, "__index");
   lua_rawsetp(L, LUA_REGISTRYINDEX, type);
 }
 
 void *bind_push(lua_State *L, const bind_type *type, size_t size) {
-  void *memory = lua_newuserdatauv(L, size, type->release ? 1 : 0);
+  tagged *memory = lua_newuserdatauv(L, sizeof *memory + size, type->release ? 1 : 0);
+  memory->type = type;
   lua_rawgetp(L, LUA_REGISTRYINDEX, type);
   lua_setmetatable(L, -2);
-  return memory;
+  return memory->content;
+}
+
+bind_box *bind_box_at(lua_State *L, int index) {
+  return (bind_box *)((tagged *)lua_touserdata(L, index))->content;
 }
 
 bind_box *bind_push_box(lua_State *L, const bind_type *type) {
@@ -109,12 +123,9 @@ int bind_fill(lua_State *L, bind_box *box, void *object, size_t bytes, const sn_
 }
 
 void *bind_test(lua_State *L, int index, const bind_type *type) {
-  void *memory = lua_type(L, index) == LUA_TUSERDATA ? lua_touserdata(L, index) : NULL;
-  if (!memory || !lua_getmetatable(L, index)) return NULL;
-  lua_rawgetp(L, LUA_REGISTRYINDEX, type);
-  bool matches = lua_rawequal(L, -1, -2);
-  lua_pop(L, 2);
-  return !matches ? NULL : type->release ? ((bind_box *)memory)->object : memory;
+  tagged *memory = lua_touserdata(L, index);
+  if (!memory || lua_rawlen(L, index) < sizeof *memory || memory->type != type) return NULL;
+  return type->release ? ((bind_box *)memory->content)->object : memory->content;
 }
 
 void *bind_object(lua_State *L, int index, const char *what, const bind_type *type) {
@@ -128,5 +139,6 @@ void *bind_check(lua_State *L, int index, const bind_type *type) { return bind_o
 void *bind_scratch(lua_State *L, size_t count, size_t size) {
   const size_t alignment = 32;
   char *memory = lua_newuserdatauv(L, count * size + alignment, 0);
+  ((tagged *)memory)->type = NULL;
   return memset(memory + (alignment - (uintptr_t)memory % alignment), 0, count * size);
 }

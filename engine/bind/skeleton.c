@@ -203,7 +203,8 @@ static const luaL_Reg methods[] = {
     {"descends", descends}, {"rest_pose", rest_pose}, {"t_pose", t_pose}, {"mask", mask},     {0}};
 const bind_type bind_skeleton = {"skeleton", methods, fields, (const luaL_Reg[]){{"__len", joint_count}, {0}},
                                  release};
-const bind_type bind_mask = {"mask", (const luaL_Reg[]){{"weight", mask_weight}, {0}}, NULL, NULL, free};
+const bind_type bind_mask = {"mask", (const luaL_Reg[]){{"weight", mask_weight}, {0}},
+                             (const luaL_Reg[]){{0}}, NULL, free};
 
 void bind_open_skeleton(lua_State *L) {
   bind_register(L, &bind_skeleton);

@@ -85,12 +85,6 @@ static int sleep_for(lua_State *L) {
   return 0;
 }
 
-static int type_of(lua_State *L) {
-  luaL_checkany(L, 1);
-  lua_pushstring(L, bind_type_name(L, 1));
-  return 1;
-}
-
 static int call_upvalue(lua_State *L) {
   lua_pushvalue(L, lua_upvalueindex(1));
   lua_insert(L, 1);
@@ -127,7 +121,7 @@ void bind_open_system(lua_State *L) {
                                        {"parse_number", parse_number},
                                        {"clock", wall_clock},
                                        {"sleep", sleep_for},
-                                       {"type", type_of},
+
                                        {"keep_caller", keep_caller},
                                        {"unknown", unknown},
                                        {"edit_distance", edit_distance},

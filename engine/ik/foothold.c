@@ -39,8 +39,7 @@ static float cost_at(const sample *heel, int ball, float cell) {
   float cost = 0;
   for (int n = -MARGIN; n <= SOLE + MARGIN; n++) {
     float height = height_over(&heel[n], &heel[ball]);
-    if (height > cell / 2)
-      cost += n >= -1 && n <= SOLE + 1 ? IN_RISER : n < 0 || n <= SOLE + 3 ? NEAR_RISER : 0;
+    if (height > cell / 2) cost += n >= -1 && n <= SOLE + 1 ? IN_RISER : n <= SOLE + 3 ? NEAR_RISER : 0;
     if (height < -cell / 2 && n >= -1 && n <= SOLE) cost += n <= ball + 1 ? OVERHANG : OVERHANG / 4;
   }
   return cost;

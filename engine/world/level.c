@@ -61,6 +61,8 @@ sn_hit sn_level_support(const sn_level *level, vec3s point, float radius, float 
   return best;
 }
 
+const sn_solid *sn_level_solid(const sn_level *level, int index) { return &level->solids[index].solid; }
+
 sn_hit sn_level_ground(const sn_level *level, vec3s point, float step) {
   return sn_level_support(level, point, 0, step);
 }

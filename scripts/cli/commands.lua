@@ -1,6 +1,7 @@
 -- The command line: its grammar, its help, and the exit status.
 local argparse = require "argparse"
 local core = require "sinew.core"
+local locations = require "sinew.locations"
 local report = require "cli.report"
 
 local commands = {}
@@ -93,7 +94,7 @@ local function examples(lines)
 end
 
 ---@return table
-local function build_parser()
+function commands.parser()
   local parser = argparse("sinew", "A character animation engine, scripted in Lua."):command_target "command"
   parser:help_max_width(100):usage_max_width(100)
   parser:epilog(examples {
@@ -103,7 +104,7 @@ local function build_parser()
     EXAMPLES.info[1],
     EXAMPLES.convert[1],
     EXAMPLES.retarget[1],
-  } .. "\n\n`sinew COMMAND --help` tells more. `mannequin` names the built-in model wherever a file may stand.")
+  } .. "\n\n`sinew COMMAND --help` tells more. `mannequin` names the built-in model wherever a file may stand." .. "\nThe examples are in " .. locations.home .. "/scripts/examples.")
   parser:flag("--version", "Show the version and exit."):action(function()
     print("sinew " .. core.version)
     os.exit(SUCCESS, true)
@@ -148,7 +149,8 @@ local function build_parser()
   local new = parser:command("new", "Make a starter project: a scene, a controller, a spec and editor settings.")
   new:argument("folder", "It must be new or empty."):argname "DIR"
 
-  for name, command in pairs { new = new, run = run, view = view, info = info, convert = convert, retarget = retarget } do
+  local all = { new = new, run = run, view = view, info = info, convert = convert, retarget = retarget }
+  for name, command in pairs(all) do
     command:epilog(examples(EXAMPLES[name]))
   end
   return parser
@@ -170,7 +172,7 @@ end
 ---@return integer status
 function commands.execute(words)
   local own, passed_on = split(words)
-  local parser = build_parser()
+  local parser = commands.parser()
   local parsed, options = parser:pparse(own)
   if not parsed then
     local help = EXAMPLES[words[1]] and ("sinew %s --help"):format(words[1]) or "sinew --help"

@@ -54,8 +54,12 @@ function Session.new(scene, live, seed, as_scene)
   self.level, self.can_replay = level._swap(), not world.characters()[1]
   if live then
     world.guard = function(work, character, ...)
-      if not self:attempt(work, character, ...) and character then
-        world.freeze(character, true)
+      local ok, problem = xpcall(work, report.describe, character, ...)
+      if not ok then
+        self:survive(problem)
+        if character then
+          world.freeze(character, true)
+        end
       end
     end
   end
@@ -87,6 +91,12 @@ function Session:complain(problem)
   end
 end
 
+---@param problem any as `report.describe` gave it
+function Session:survive(problem)
+  host.set_deadline(self.allowed or 0)
+  self:complain(report.explain(problem))
+end
+
 ---@param work function
 ---@param ... any
 ---@return boolean
@@ -97,8 +107,7 @@ function Session:attempt(work, ...)
   end
   local ok, problem = xpcall(work, report.describe, ...)
   if not ok then
-    host.set_deadline(self.allowed or 0)
-    self:complain(report.explain(problem))
+    self:survive(problem)
   end
   return ok
 end
@@ -201,8 +210,8 @@ end
 function Session:compare(step)
   local places, poses = crowd.batch():checksum(self.exact)
   if not self.take:check(step, places, self.exact and poses or nil) then
-    local causes =
-      "the scripts or their files have changed, or they depend on the order of pairs, on the clock, or on values kept outside `state`"
+    local causes = "the scripts or their files have changed, or they depend on the order of pairs, "
+      .. "on the clock, or on values kept outside `state`"
     self.take:forget_checks(step)
     self.diverged = ("the replay diverges at step %d (%.3f s): %s"):format(step, step * world.STEP, causes)
     report.say("warning: " .. self.diverged)

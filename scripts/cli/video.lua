@@ -10,7 +10,8 @@ local FORMATS = {
   mp4 = { interval = 2, options = "-vf 'pad=ceil(iw/2)*2:ceil(ih/2)*2' -pix_fmt yuv420p -movflags +faststart -f mp4" },
   gif = {
     interval = 3,
-    options = "-vf 'split[a][b];[a]palettegen=128:stats_mode=diff[p];[b][p]paletteuse=dither=none:diff_mode=rectangle' -f gif",
+    options = "-vf 'split[a][b];[a]palettegen=128:stats_mode=diff[p];"
+      .. "[b][p]paletteuse=dither=none:diff_mode=rectangle' -f gif",
   },
 }
 

@@ -89,7 +89,8 @@ function graph.draw(playback, fade, x, y, width, height)
   end
   for pass = 1, 2 do
     for _, name in ipairs(names) do
-      for _, transition in ipairs((name == active.name) == (pass == 2) and playback.node.states[name].transitions or {}) do
+      local is_due = (name == active.name) == (pass == 2)
+      for _, transition in ipairs(is_due and playback.node.states[name].transitions or {}) do
         if boxes[transition.to] and transition.to ~= name and (transition.is_own or transition.from or pass == 2) then
           arrow(boxes[name], boxes[transition.to], pass == 2 and ui.colors.text or ui.colors.faint, 1)
         end

@@ -50,13 +50,6 @@ end
 local getters = {}
 local setters = {}
 
-for _, name in ipairs { "position", "yaw", "grounded", "falling", "wall_normal" } do
-  getters[name] = function(self)
-    local animator = self._animator
-    return animator[name](animator)
-  end
-end
-
 for _, name in ipairs { "wanted_velocity", "wanted_direction" } do
   local field = "_" .. name
   getters[name] = function(self)
@@ -75,17 +68,7 @@ getters.fade = function(self)
   return core.node.fade(self._animator, (self._machine.active or self._machine).id)
 end
 getters.on_stairs = function(self)
-  if not level._has_stairs() then
-    return false
-  end
-  local position, lead = self.position, self._build.radius + 0.45 * self.velocity:flat():length()
-  for part = 0, 2 do
-    local _, _, solid = level.ground(position + self.forward * (lead * (part - 0.3) / 1.7), 2 * self._build.step)
-    if solid and solid.kind == "stairs" then
-      return true
-    end
-  end
-  return false
+  return self._animator:on_stairs(level._terrain(), self._build.radius)
 end
 getters.has_order = function(self)
   return self._order ~= false
@@ -99,12 +82,6 @@ getters.state_path = function(self)
     end
   end
   return names[1] and table.concat(names, "/")
-end
-getters.forward = function(self)
-  return core.vec3(math.sin(self.yaw), 0, math.cos(self.yaw))
-end
-getters.velocity = function(self)
-  return self._animator:travel() / world.STEP
 end
 getters.model = function(self)
   return self._model
@@ -162,13 +139,13 @@ end
 
 local Character_meta = {
   __name = "character",
-  __index = function(self, key)
+  __index = core.character_index(Character, function(self, key)
     local getter = getters[key]
     if getter then
       return getter(self)
     end
-    return Character[key] or refuse_misspelt_method(key)
-  end,
+    return refuse_misspelt_method(key)
+  end),
   __newindex = function(self, key, value)
     if setters[key] then
       setters[key](self, value)
@@ -187,15 +164,7 @@ local Character_meta = {
 ---@param fastest? number radians a second; 4.5 by default
 function Character:turn_toward(direction, dt, halflife, fastest)
   check.is(self, "character", "turn_toward: call it as character:turn_toward(...)")
-  direction, halflife = core.vec3(direction), halflife or 0.18
-  local yaw, rate = self.yaw, self._turn_rate
-  local angle = 0
-  if direction.x ^ 2 + direction.z ^ 2 > 1e-8 then
-    -- A spring that trails its goal by a fixed angle settles at a fixed rate.
-    local widest = halflife > 0 and (fastest or 4.5) * halflife * 1.19 or math.pi
-    angle = math.min(math.max(core.wrap_angle(direction:yaw() - yaw), -widest), widest)
-  end
-  self.yaw, self._turn_rate = core.spring(yaw, rate, yaw + angle, halflife, check.is(dt, "number", "turn_toward: dt"))
+  self._turn_rate = self._animator:turn_toward(direction, dt, halflife or 0.18, fastest or 4.5, self._turn_rate)
 end
 
 ---@param side "left"|"right"

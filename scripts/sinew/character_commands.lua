@@ -15,7 +15,9 @@ local Character = {}
 ---@param self any
 ---@param name string
 local function check_self(self, name)
-  check.is(self, "character", ("%s: call it as character:%s(...)"):format(name, name))
+  if check.type(self) ~= "character" then
+    check.is(self, "character", ("%s: call it as character:%s(...)"):format(name, name))
+  end
 end
 
 ---@param self sinew.Character
@@ -63,16 +65,18 @@ end
 ---@return boolean # true if its controller, or any machine that is playing, is in a state of that name
 function Character:in_state(name)
   check_self(self, "in_state")
-  local outer, inner = states.split(check.is(name, "string", "in_state"))
-  if inner then
-    return self:in_state(outer) and self:in_state(inner)
+  local known, machines = self._controller and self._controller.state_names or {}, self._machines
+  if not known[name] then
+    local outer, inner = states.split(check.is(name, "string", "in_state"))
+    if inner then
+      return self:in_state(outer) and self:in_state(inner)
+    elseif check.misspelt(name, check.sorted_keys(known)) then
+      check.fail("%s", check.unknown("state", name, check.sorted_keys(known)))
+    end
   end
-  local known = self._controller and self._controller.state_names or {}
-  if not known[name] and check.misspelt(name, check.sorted_keys(known)) then
-    check.fail("%s", check.unknown("state", name, check.sorted_keys(known)))
-  end
-  for _, playback in ipairs(self._machines) do
-    if playback.state and playback.state.name == name then
+  for index = 1, #machines do
+    local state = machines[index].state
+    if state and state.name == name then
       return true
     end
   end

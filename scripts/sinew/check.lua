@@ -122,12 +122,7 @@ function check.unknown(kind, name, candidates)
   return core.unknown(kind, tostring(name), candidates)
 end
 
----@param value any
----@return string # as `type`, but with the engine's own kinds, such as "clip" and "controller"
-function check.type(value)
-  local metatable = getmetatable(value)
-  return type(metatable) == "table" and rawget(metatable, "__name") or core.type(value)
-end
+check.type = core.type
 
 local kind_sets = setmetatable({}, {
   __index = function(sets, kinds)
@@ -139,19 +134,17 @@ local kind_sets = setmetatable({}, {
   end,
 })
 
----@generic T
----@param value T
----@param kinds string such as "number|string|nil"
+---@param value any
+---@param kinds string
 ---@param what string
----@return T
-function check.is(value, kinds, what)
-  local kind = check.type(value)
-  if not kind_sets[kinds][kind] or value ~= value then
-    local expected = kinds:gsub("|nil", ""):gsub("|", " or ")
-    check.fail("%s: %s expected, got %s", what, expected, value ~= value and "NaN" or kind)
-  end
-  return value
+local function refuse(value, kinds, what)
+  local expected = kinds:gsub("|nil", ""):gsub("|", " or ")
+  check.fail("%s: %s expected, got %s", what, expected, value ~= value and "NaN" or check.type(value))
 end
+
+---Returns the value if it is of one of some kinds, such as "number|string|nil".
+---@type fun(value: any, kinds: string, what: string): any
+check.is = core.kind_check(kind_sets, refuse)
 
 ---Checks a table's named fields against the kinds that each may have.
 ---@param options any

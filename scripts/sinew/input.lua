@@ -23,6 +23,7 @@ local input = {}
 ---@field tapped? boolean set and let go again since the last step
 ---@field x number this step's value
 ---@field z number
+---@field vector sinew.Vec3|false made from x and z when it is wanted
 ---@field is_down boolean
 ---@field was_down boolean
 ---@field read? boolean
@@ -32,6 +33,7 @@ local actions = {}
 local in_order, bound = {}, nil -- the actions as they were declared; the set of their controls
 local timeline, next_event, clock = {}, 1, 0
 local view_yaw = 0
+local SETTLES, unsettled = 3, 0 -- steps after a change for which an action may still differ from the step before
 
 local DOWN = 0.5 -- the value at which an action counts as pressed
 
@@ -41,6 +43,7 @@ local function clear(action)
   action.outer_x, action.outer_z, action.file_x, action.file_z, action.held_x, action.held_z = 0, 0, 0, 0, 0, 0
   action.x, action.z, action.is_down, action.was_down, action.tapped, action.file_tapped =
     0, 0, false, false, false, false
+  action.vector = false
   return action
 end
 
@@ -138,6 +141,7 @@ function input.set(name, x, z)
   elseif kind == "boolean" then
     x = x and 1 or 0
   end
+  unsettled = SETTLES
   action.held_x, action.held_z = x, check.is(z or 0, "number", "set: z")
   action.tapped = action.tapped or (not z and x >= DOWN and not action.is_down)
 end
@@ -151,7 +155,8 @@ end
 ---@param name string
 ---@return boolean # true for the one step in which it goes down
 function input.pressed(name)
-  return input.down(name) and not actions[name].was_down
+  local action = read(name)
+  return action.is_down and not action.was_down
 end
 
 ---@param name string
@@ -171,8 +176,11 @@ end
 ---@return sinew.Vec3 # a direction on the ground, in the world, of length 0 to 1
 function input.vector(name)
   local action = read(name)
-  local length = math.max(magnitude(action), 1)
-  return core.vec3(action.x / length, 0, action.z / length)
+  if not action.vector then
+    local length = math.max(magnitude(action), 1)
+    action.vector = core.vec3(action.x / length, 0, action.z / length)
+  end
+  return action.vector
 end
 
 ---@return number x, number y # the mouse, in points from the top left of the window
@@ -211,8 +219,11 @@ function input._gather(time, note)
     if x == 0 and z == 0 then
       x, z = action.file_tapped and action.file_x == 0 and 1 or action.file_x, action.file_z
     end
-    if note and (x ~= action.outer_x or z ~= action.outer_z) then
-      note(action.name, x, (action.directions or z ~= 0) and z or nil)
+    if x ~= action.outer_x or z ~= action.outer_z then
+      unsettled = SETTLES
+      if note then
+        note(action.name, x, (action.directions or z ~= 0) and z or nil)
+      end
     end
     action.outer_x, action.outer_z, action.file_tapped = x, z, false
   end
@@ -224,22 +235,22 @@ end
 ---@param z? number
 function input._set_outer(name, x, z)
   local action = declare(name)
-  action.outer_x, action.outer_z = x, z or 0
+  action.outer_x, action.outer_z, unsettled = x, z or 0, SETTLES
 end
 
 ---@param time number at the end of this step
 function input._begin_step(time)
-  for index = 1, #in_order do
+  for index = 1, unsettled > 0 and #in_order or 0 do
     local action = in_order[index]
     local x, z = action.outer_x, action.outer_z
     if x == 0 and z == 0 then
       x, z = action.tapped and action.held_x == 0 and 1 or action.held_x, action.held_z
     end
     -- Floats, and no negative zero, so that a value is the same whether it comes from a device or from a file.
-    action.x, action.z, action.tapped = x + 0.0, z + 0.0, false
+    action.x, action.z, action.tapped, action.vector = x + 0.0, z + 0.0, false, false
     action.was_down, action.is_down = action.is_down, x * x + z * z >= DOWN * DOWN
   end
-  clock = time
+  clock, unsettled = time, unsettled - 1
 end
 
 ---@param events sinew.InputEvent[] of actions, in order of time

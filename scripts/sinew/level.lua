@@ -199,17 +199,6 @@ function level.route(from, to, body)
   return route.find(state.maps[key], vec3(from), vec3(to))
 end
 
----@return boolean
-function level._has_stairs()
-  if state.has_stairs == nil then
-    state.has_stairs = false
-    for _, solid in ipairs(state.solids) do
-      state.has_stairs = state.has_stairs or solid.kind == "stairs"
-    end
-  end
-  return state.has_stairs
-end
-
 ---Goes back to an earlier level, with its solids where they were made.
 ---@param earlier table
 function level._restore(earlier)

@@ -19,7 +19,7 @@ local states = {}
 ---@field reenter? boolean let a transition under `any` restart the state that it leads to
 
 ---Handlers by event name, or one function for every event.
----@alias sinew.Handlers table<string, fun(character: sinew.Character, value: any)>|fun(character: sinew.Character, name: string, value: any)
+---@alias sinew.Handlers table<string, fun(it: sinew.Character, value: any)>|fun(it: sinew.Character, name, value)
 
 ---@class sinew.State
 ---@field [integer] sinew.Transition tried in order
@@ -205,8 +205,8 @@ function states.check_reach(machine, entries)
   local ways = states.ways_from(machine, sources)
   for _, name in ipairs(machine.names) do
     if not ways[name] then
-      local problem =
-        "state '%s' is unreachable: no transition leads there from the start; if only go() enters it, give it scripted = true"
+      local problem = "state '%s' is unreachable: no transition leads there from the start; "
+        .. "if only go() enters it, give it scripted = true"
       check.fail_at(machine.place, problem, name)
     end
     states.each_machine(machine.states[name].node, function(inner)

@@ -5,7 +5,8 @@
 ---@field members table<string, string[]>
 local host = {}
 
----@alias sinew.EventHandler fun(kind: "control"|"repeat"|"text"|"pointer"|"wheel"|"quit", control: string, x: number, y: number)
+---@alias sinew.EventKind "control"|"repeat"|"text"|"pointer"|"wheel"|"quit"
+---@alias sinew.EventHandler fun(kind: sinew.EventKind, control: string, x: number, y: number)
 
 ---@class sinew.Image
 local Image = {}

@@ -95,8 +95,13 @@ function core.clock() end
 function core.sleep(seconds) end
 
 ---@param value any
----@return string
+---@return string # as `type`, but with the engine's own kinds, such as "clip" and "controller"
 function core.type(value) end
+
+---@param sets table<string, table<string, true>>
+---@param refuse fun(value: any, kinds: string, what: string)
+---@return fun(value: any, kinds: string, what: string): any
+function core.kind_check(sets, refuse) end
 
 ---@param kind string
 ---@param name string

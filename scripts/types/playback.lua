@@ -103,6 +103,25 @@ function Animator:curve(name) end
 ---@return integer count
 function Animator:showing(list) end
 
+---@param direction sinew.Vec3
+---@param dt number
+---@param halflife number
+---@param fastest number
+---@param rate number radians a second, as the last call left it
+---@return number rate
+function Animator:turn_toward(direction, dt, halflife, fastest, rate) end
+
+---@param terrain sinew.Terrain
+---@param radius number
+---@return boolean
+function Animator:on_stairs(terrain, radius) end
+
+---The __index of characters. It adds to the members those fields that are read straight from the animator.
+---@param members table<string, function>
+---@param other fun(character: sinew.Character, key: any): any
+---@return function
+function core.character_index(members, other) end
+
 core.node = {}
 
 ---@param animator sinew.Animator

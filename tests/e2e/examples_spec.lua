@@ -53,9 +53,8 @@ describe("path.lua", function()
       local own, knots = {}, { 0 }
       for index = 1, 4 do
         own[index] = points[(first + index - 1) % #points + 1]
-        knots[index] = index > 1
-            and knots[index - 1] + ((own[index][1] - own[index - 1][1]) ^ 2 + (own[index][2] - own[index - 1][2]) ^ 2) ^ 0.25
-          or 0
+        local here, before = own[index], own[index - 1]
+        knots[index] = before and knots[index - 1] + ((here[1] - before[1]) ^ 2 + (here[2] - before[2]) ^ 2) ^ 0.25 or 0
       end
       for step = 0, 299 do
         local t = knots[2] + (knots[3] - knots[2]) * step / 300

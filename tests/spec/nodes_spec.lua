@@ -227,7 +227,10 @@ describe("layers", function()
   it("change nothing at weight 0", function()
     local plain = playing "walk"
     local layered = playing("walk", {
-      layers = { sinew.layer { play = "vault", weight = 0 }, sinew.layer { play = "hit", additive = true, weight = 0 } },
+      layers = {
+        sinew.layer { play = "vault", weight = 0 },
+        sinew.layer { play = "hit", additive = true, weight = 0.0 },
+      },
     })
     sinew.step(0.8)
     assert.equal(0, gap(plain:world_pose(), layered:world_pose()))

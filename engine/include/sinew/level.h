@@ -25,6 +25,8 @@ typedef struct sn_level sn_level;
 
 sn_level *sn_level_create(const sn_solid *solids, int count, sn_error *error);
 void sn_level_destroy(sn_level *level);
+/* `index` is a hit's, and not SN_GROUND. */
+const sn_solid *sn_level_solid(const sn_level *level, int index);
 
 typedef struct sn_hit {
   vec3s point, normal; /* on the surface, and out of it */

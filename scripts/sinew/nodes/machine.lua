@@ -250,7 +250,8 @@ function Machine:drive(character, playback, rate, dt) -- luacheck: no self
   elseif playback.state.update then
     playback.state.update(character, dt)
   end
-  local state, transition = playback.state, nil
+  local state = playback.state
+  local transition
   if not state then
     return
   elseif playback.goal then
