@@ -15,20 +15,33 @@ mkdir -p "$build/tests"
 : >"$SINEW_TEST_COUNTS"
 
 # A stock Lua can load a sanitized module only with the sanitizer's runtime already in it.
-preload=
+export preload=
 if [[ $build == */sanitize ]]; then
   preload=$(gcc -print-file-name=libasan.so)
   export ASAN_OPTIONS=exitcode=99:allocator_may_return_null=1 UBSAN_OPTIONS=exitcode=99:print_stacktrace=1
 fi
 
+busted() {
+  LD_PRELOAD=$([[ $1 == *tests/e2e* ]] || echo "$preload") lua5.4 /usr/bin/busted --output=tests/support/output.lua "$@"
+}
+
+# Its output is held back, so that files which run side by side do not mix theirs.
+one_file() {
+  local output status=0
+  output=$(busted "$1" 2>&1) || status=1
+  printf '%s\n' "$1: ${output#*$'\n'}"
+  return $status
+}
+export -f busted one_file
+
 status=0
-busted() { lua5.4 /usr/bin/busted --output=tests/support/output.lua "$@" || status=1; }
 if (($#)); then
-  LD_PRELOAD=$preload busted "$@"
+  busted "$@" || status=1
 else
   "$build/tests/unit" || status=1
-  LD_PRELOAD=$preload busted tests/spec
-  busted tests/e2e
+  # One more than the cores, as some files mostly wait for the clock.
+  printf '%s\n' tests/e2e/*_spec.lua tests/spec/*_spec.lua |
+    xargs -P $(($(nproc) + 1)) -I{} bash -c 'one_file "$1"' _ {} || status=1
 fi
 
 awk -v status=$status '{ passed += $1; failed += $2; skipped += $3 }

@@ -19,7 +19,9 @@ print(('.TH SINEW 1 "" "Sinew %s"\n.nh\n.ad l'):format(sinew.version))
 print ".SH NAME\nsinew \\- a character animation engine, scripted in Lua"
 print ".SH SYNOPSIS\n.B sinew\n.I COMMAND\n[\\fIoptions\\fR]\n.SH DESCRIPTION"
 print(roff "Sinew plays scenes and character controllers that are written in Lua, and reloads them as they are saved.")
-print(roff "It also reads, converts and retargets motion. `mannequin` names the built-in model wherever a file may stand.")
+print(
+  roff "It also reads, converts and retargets motion. `mannequin` names the built-in model wherever a file may stand."
+)
 print(roff "Scripts run with your rights.")
 
 print ".SH COMMANDS"
@@ -36,7 +38,10 @@ for _, command in ipairs(parser._commands) do
   end
   for _, option in ipairs(command._options) do
     if option._name ~= "-h" and option._name ~= "--help" then
-      entry(table.concat(option._aliases, ", ") .. (option._argname and " " .. option._argname or ""), option._description)
+      entry(
+        table.concat(option._aliases, ", ") .. (option._argname and " " .. option._argname or ""),
+        option._description
+      )
     end
   end
   print ".PP\n.nf"

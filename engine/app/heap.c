@@ -19,6 +19,7 @@ typedef struct spare {
 
 static spare *spares[LARGEST_SMALL / GRAIN + 1]; /* by grains */
 size_t app_largest_block = SIZE_MAX;
+void (*app_on_refusal)(void);
 
 static size_t grains_in(size_t size) { return (size + GRAIN - 1) / GRAIN; }
 
@@ -44,6 +45,7 @@ static void *take(size_t size) {
 
 void *app_reallocate(void *unused, void *block, size_t old_size, size_t size) {
   (void)unused;
+  if (size > app_largest_block && !block && app_on_refusal) app_on_refusal();
   if (size > app_largest_block) return NULL;
   if (!block) return size ? take(size) : NULL;
   if (old_size > LARGEST_SMALL && size > LARGEST_SMALL) return realloc(block, size);

@@ -19,6 +19,7 @@ static volatile sig_atomic_t stop_requested;
 static time_t first_signal;
 static double memory_allowance, memory_limit; /* bytes */
 static char engine_sources[PATH_MAX + 2];
+static char refused_at[LUA_IDSIZE + 16];
 static const char *verdict; /* why the present script is being stopped */
 
 static double resident_bytes(void) {
@@ -93,12 +94,30 @@ static int resume(lua_State *L) {
   return status == LUA_OK ? lua_gettop(L) : lua_error(L);
 }
 
+/* Lua gives no place for a lack of memory, and calls no message handler. */
+static void note_refusal(void) {
+  lua_Debug frame;
+  for (int level = 0; running && lua_getstack(running, level, &frame); level++) {
+    if (is_engine_code(running, &frame) || !lua_getinfo(running, "l", &frame) || frame.currentline <= 0)
+      continue;
+    snprintf(refused_at, sizeof refused_at, "%s:%d: ", frame.short_src, frame.currentline);
+    return;
+  }
+}
+
+static int place_of_refusal(lua_State *L) {
+  lua_pushstring(L, refused_at);
+  refused_at[0] = 0;
+  return 1;
+}
+
 static int start_watchdog(lua_State *L) {
   snprintf(engine_sources, sizeof engine_sources, "@%s/", bind_string(L, 1, NULL));
   memory_allowance = bind_at_least(L, 2, NULL, 1e6);
   memory_limit = resident_bytes() + memory_allowance;
   if (running) return 0;
   running = L;
+  app_on_refusal = note_refusal;
   lua_getglobal(L, "coroutine");
   lua_getfield(L, -1, "resume");
   lua_pushcclosure(L, resume, 1);
@@ -126,13 +145,12 @@ static int set_deadline(lua_State *L) {
 }
 
 static int interrupted(lua_State *L) { return bind_push_flag(L, stop_requested); }
-static int memory(lua_State *L) { return bind_push_number(L, resident_bytes()); }
 
 void app_open_watchdog(lua_State *L) {
   static const luaL_Reg functions[] = {{"start_watchdog", start_watchdog},
                                        {"set_deadline", set_deadline},
                                        {"interrupted", interrupted},
-                                       {"memory", memory},
+                                       {"place_of_refusal", place_of_refusal},
                                        {0}};
   luaL_setfuncs(L, functions, 0);
 }

@@ -97,14 +97,20 @@ end
 function commands.parser()
   local parser = argparse("sinew", "A character animation engine, scripted in Lua."):command_target "command"
   parser:help_max_width(100):usage_max_width(100)
-  parser:epilog(examples {
-    EXAMPLES.new[1],
-    EXAMPLES.run[1],
-    EXAMPLES.view[1],
-    EXAMPLES.info[1],
-    EXAMPLES.convert[1],
-    EXAMPLES.retarget[1],
-  } .. "\n\n`sinew COMMAND --help` tells more. `mannequin` names the built-in model wherever a file may stand." .. "\nThe examples are in " .. locations.home .. "/scripts/examples.")
+  parser:epilog(
+    examples {
+      EXAMPLES.new[1],
+      EXAMPLES.run[1],
+      EXAMPLES.view[1],
+      EXAMPLES.info[1],
+      EXAMPLES.convert[1],
+      EXAMPLES.retarget[1],
+    }
+      .. "\n\n`sinew COMMAND --help` tells more. `mannequin` names the built-in model wherever a file may stand."
+      .. "\nThe examples are in "
+      .. locations.home
+      .. "/scripts/examples."
+  )
   parser:flag("--version", "Show the version and exit."):action(function()
     print("sinew " .. core.version)
     os.exit(SUCCESS, true)

@@ -9,7 +9,7 @@ local MARGIN, SIZE, NEWS_SECONDS = 16, 18, 1.5
 local news, news_until = nil, 0
 
 ---Shows a line for a moment.
----@param text string
+---@param text? string nil takes it away
 function notices.announce(text)
   news, news_until = text, core.clock() + NEWS_SECONDS
 end
@@ -61,7 +61,7 @@ end
 
 ---@param top number
 function notices.draw_news(top)
-  if core.clock() < news_until then
+  if news and core.clock() < news_until then
     local width = draw.size()
     local text = table.concat(notices.wrap(news, math.max(math.floor(width / 2.4 / 8), 20)), "\n")
     draw.text(text, width / 2, top + MARGIN, { align = "center", size = 16, background = "#1c5a36e0" })

@@ -1,4 +1,5 @@
 -- Messages for the user, on standard error.
+local host = require "sinew.host"
 local locations = require "sinew.locations"
 
 local report = {}
@@ -51,7 +52,8 @@ end
 ---@param problem string
 ---@return string
 function report.explain(problem)
-  return problem == "not enough memory" and "a script was stopped for asking for too much memory at once" or problem
+  return problem == "not enough memory" and host.place_of_refusal() .. "stopped for asking for too much memory at once"
+    or problem
 end
 
 ---@param source sinew.Source

@@ -86,9 +86,9 @@ end
 ---@param shot cli.Shot
 function screen.render(session, shot)
   local between = shot.between or 1
-  local eye, target, field_of_view =
-    camera._aim(shot.width / shot.scale, shot.height / shot.scale, between, shot.caption)
-  local inspector = not shot.caption and session.inspector
+  local inspector, height = not shot.caption and session.inspector, shot.height / shot.scale
+  local covered = inspector and inspector.open and math.min(inspector.BOTTOM / height, 0.4) or nil
+  local eye, target, field_of_view = camera._aim(shot.width / shot.scale, height, between, shot.caption, covered)
   world.lap()
   draw._begin(between, not shot.caption and not (inspector and inspector:shows()))
   session:draw()

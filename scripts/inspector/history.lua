@@ -101,7 +101,7 @@ function History:record()
   for name, value in next, character do
     values[name] = type(value) == "number" and value or value == true and 1 or value == false and 0 or nil
   end
-  values.velocity = animator:travel():length() / world.STEP
+  values.velocity = animator:travel():flat():length() / world.STEP
 end
 
 ---@param step integer

@@ -21,6 +21,7 @@ local Inspector = {}
 Inspector.__index = Inspector
 
 local GAP, LEFT, RIGHT = 8, 296, 368
+Inspector.BOTTOM = GAP + timeline.BAR_HEIGHT + timeline.HEIGHT -- points that its lower panels take
 local SLOWEST, FASTEST = 1 / 16, 2
 local TAKE_KEYS = "P=pause|, .=step|Backspace=back 1 s|[ ]=speed|F5=restart"
 local LEGENDS = {

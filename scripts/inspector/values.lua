@@ -44,7 +44,7 @@ end
 ---@param y number
 ---@param width number
 local function draw_variable(history, name, x, y, width)
-  local value = name == "velocity" and history.character.velocity:length() or rawget(history.character, name)
+  local value = name == "velocity" and history.character.velocity:flat():length() or rawget(history.character, name)
   local plotted = type(value) == "number" or type(value) == "boolean"
   ui.text(name, x, y, NAME - 6, colors.dim)
   ui.text(ui.show(value), x + NAME, y, width - NAME - (plotted and PLOT + 8 or 0), nil, plotted and 1 or 0)

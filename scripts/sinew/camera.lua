@@ -104,8 +104,9 @@ end
 ---@param height number
 ---@param between number how far it is from the step before to this one
 ---@param portrait? boolean a close view of the subject from ahead and to its left, as on a contact sheet
+---@param covered? number the share of the picture's height that panels hide, from the bottom
 ---@return sinew.Vec3 eye, sinew.Vec3 target, number field_of_view
-function camera._aim(width, height, between, portrait)
+function camera._aim(width, height, between, portrait, covered)
   local distance, yaw, pitch = placement()
   local focus, subject = view.focus or vec3(0, 1, 0), camera._subject()
   focus = (view.previous_focus or focus):lerp(focus, between)
@@ -113,6 +114,11 @@ function camera._aim(width, height, between, portrait)
   if portrait and subject then
     focus, distance, yaw, pitch, lens.field_of_view =
       focus_on(subject) + vec3(0, 0.08, 0), 2.95 * subject_height(), subject.yaw - 2.05, 0.16, 0.48
+  end
+  if covered then
+    distance = distance * (1 + covered / 2)
+    focus = focus
+      - core.quat.from_euler(yaw, pitch, 0) * vec3(0, covered * distance * math.tan(lens.field_of_view / 2), 0)
   end
   lens.eye = focus - core.quat.from_euler(yaw, pitch, 0) * vec3(0, 0, distance)
   if lens.eye.y < 0.02 * distance then

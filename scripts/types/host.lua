@@ -51,9 +51,6 @@ function host.start_watchdog(engine_folder, memory) end
 ---@param seconds number
 function host.set_deadline(seconds) end
 
----@return number # bytes that the process holds
-function host.memory() end
-
 ---@param folder string
 ---@return true?, string?
 function host.reload_shaders(folder) end
@@ -174,3 +171,6 @@ function host.rewind() end
 ---@param to_y number
 ---@param width number
 function host.stroke(r, g, b, a, on_top, x, y, to_x, to_y, width) end
+
+---@return string # "file:line: " of the script that was last refused a block of memory, or nothing
+function host.place_of_refusal() end

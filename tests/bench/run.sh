@@ -7,6 +7,9 @@ SINEW_CORPUS=$(realpath -m "${SINEW_CORPUS:-../shared/corpus}") \
   LUA_PATH="scripts/?.lua;scripts/?/init.lua;tests/?.lua;;" LUA_CPATH="build/lua/?.so;;" lua5.4 tests/bench/ik.lua "$@"
 
 echo
+build/sinew run tests/bench/live.lua
+
+echo
 if pkg-config --exists orocos-kdl eigen3 && command -v g++ >/dev/null; then
   mkdir -p build/tests
   g++ -O2 -Wall -Wextra -Iengine/include tests/bench/kdl.cpp build/libsinew.a \

@@ -1,3 +1,4 @@
+local Live = require "support.live"
 local program = require "support.program"
 local support = require "support.init"
 
@@ -6,14 +7,11 @@ local sinew = require "sinew"
 local scene = {}
 function scene.start(state)
   state.hero, state.steps = sinew.character { controller = require "hero" }, 0
+  state.other = sinew.character { controller = require "plain", position = { 2, 0, 0 } }
   state.tuning = require "tuning"
 end
 function scene.update(state)
-  state.steps = state.steps + 1
-  local hero = state.hero
-  print(("main1 steps=%d state=%s said=%s held=%s extra=%s z=%.2f"):format(
-    state.steps, hero.state, hero.said, state.tuning.word, hero.extra, hero.position.z))
-  io.stdout:flush()
+  state.steps, state.version = state.steps + 1, "main1"
 end
 return scene
 ]]
@@ -25,93 +23,217 @@ return sinew.controller {
   states = { go = { play = "walk" } },
 }
 ]]
+local KEPT = "the last good version runs on"
+
+local function start(changes, words)
+  local files = { ["main.lua"] = MAIN, ["hero.lua"] = HERO, ["tuning.lua"] = 'return { word = "one" }' }
+  files["plain.lua"] = 'return require("sinew").controller { states = { go = { play = "walk" } } }'
+  for name, text in pairs(changes or {}) do
+    files[name] = text
+  end
+  local live = Live.start(files, words)
+  live.until_true "steps > 5"
+  return live
+end
+
+local function goes_on(live, who)
+  live.until_true(("%s.position.z > %g"):format(who, live.ask(who .. ".position.z") + 0.1))
+end
+
+after_each(Live.stop_all)
 
 describe("saving a script", function()
-  local folder, process
-
-  local function start(main)
-    folder =
-      support.folder { ["main.lua"] = main or MAIN, ["hero.lua"] = HERO, ["tuning.lua"] = 'return { word = "one" }' }
-    process = program.start(program.command { folder = folder, "run", "main.lua", "--realtime" })
-    process.expect "steps=20 "
-  end
-
-  local function save(name, text)
-    support.write(folder .. "/" .. name, text)
-  end
-
-  after_each(function()
-    process.stop()
-  end)
-
   it("reloads it and those that require it, and keeps the state", function()
-    start()
-    save("tuning.lua", 'return { word = "two" }')
-    local steps, z = process.expect "steps=(%d+) state=go said=two held=two extra=nil z=(%S+)"
-    support.near(1.4 * steps / 60, tonumber(z), 0.02)
-    save("main.lua", (MAIN:gsub("main1", "main2")))
-    assert.is_true(tonumber((process.expect "main2 steps=(%d+)")) > tonumber(steps))
-    assert.equal(0, process.stop())
+    local live = start()
+    live.edit("tuning.lua", "one", "two")
+    live.until_true "hero.said == 'two' and tuning.word == 'two'"
+    support.near(0, live.ask "hero.position.z - 1.4 * steps / 60", 0.02)
+    local steps = live.ask "steps"
+    live.edit("main.lua", "main1", "main2")
+    live.until_true "version == 'main2'"
+    assert.is_true(live.ask "steps" > steps)
+    assert.equal(0, live.stop())
   end)
 
   it("by rename, with a new variable and the state renamed, carries on", function()
-    start()
-    save("new.tmp", (HERO:gsub("count = 0", "extra = 5"):gsub("go =", "stroll =")))
-    os.rename(folder .. "/new.tmp", folder .. "/hero.lua")
-    process.expect "state=stroll said=one held=one extra=5"
-    save("hero.lua", (HERO:gsub("count = 0", "extra = 6")))
-    process.expect "extra=6"
+    local live = start()
+    live.write("new.tmp", (HERO:gsub("count = 0", "extra = 5"):gsub("go =", "stroll =")))
+    os.rename(live.folder .. "/new.tmp", live.folder .. "/hero.lua")
+    live.until_true "hero.state == 'stroll' and hero.extra == 5"
+    live.edit("hero.lua", "extra = 5", "extra = 6")
+    assert.equal(6, live.ask "hero.extra")
+    goes_on(live, "hero")
   end)
 
-  it("with a fault reports its place, and the last good version runs on", function()
-    start()
-    for _, fault in ipairs {
-      { HERO:gsub("count = 0", "count = = 0"), "hero.lua:3: unexpected symbol" },
-      { HERO:gsub('"walk"', '"wakl"'), "hero.lua:5: state 'go': unknown clip 'wakl'" },
-      { "", "hero.lua:1: the script returned a controller before, and now returns nothing" },
-    } do
-      save("hero.lua", fault[1])
-      process.expect(fault[2])
-      process.expect "state=go said=one"
-    end
+  it("by emptying it first, or by removing it first, takes the new text", function()
+    local live = start()
+    live.write("tuning.lua", "")
+    live.write("tuning.lua", 'return { word = "two" }')
+    live.until_true "hero.said == 'two'"
+    os.remove(live.folder .. "/tuning.lua")
+    live.write("tuning.lua", 'return { word = "three" }')
+    live.until_true "hero.said == 'three'"
+  end)
+
+  it("that then stays empty or gone keeps the last good version", function()
+    local live = start()
+    live.write("hero.lua", "")
+    live.expect "hero.lua:1: the script returned a controller before, and now returns nothing"
+    os.remove(live.folder .. "/hero.lua")
+    live.expect("cannot open %S*hero.lua.-" .. KEPT)
+    goes_on(live, "hero")
+    live.write("hero.lua", (HERO:gsub("tuning.word", '"back"')))
+    live.until_true "hero.said == 'back'"
+  end)
+
+  it("with a fault reports its place, and changes nothing", function()
+    local live = start()
+    live.edit("hero.lua", "count = 0", "count = = 0", "hero.lua:3: unexpected symbol")
+    live.write("hero.lua", (HERO:gsub('"walk"', '"wakl"')))
+    live.expect("hero.lua:5: state 'go': unknown clip 'wakl'.-" .. KEPT)
     -- One good file is not taken while another is broken.
-    save("tuning.lua", 'return { word = "two" }')
-    process.expect "the last good version runs on"
-    process.expect "said=one held=one"
-    save("hero.lua", HERO)
-    process.expect "said=two held=two"
-    assert.equal(0, process.stop())
+    live.edit("tuning.lua", "one", "two", KEPT)
+    goes_on(live, "hero")
+    assert.equal("one one", live.ask "hero.said .. ' ' .. tuning.word")
+    live.write("hero.lua", HERO)
+    live.until_true "hero.said == 'two' and tuning.word == 'two'"
+    assert.equal(0, live.stop())
   end)
 
-  it("clears a run-time error, which paused the character alone", function()
-    start()
-    save("hero.lua", (HERO:gsub("tuning.word", "tuning.no.word")))
-    process.expect "hero.lua:4: attempt to index a nil value"
-    local frozen_at = process.expect "z=(%S+)\n"
-    for _ = 1, 10 do
-      assert.equal(frozen_at, (process.expect "z=(%S+)\n"))
-    end
-    assert.equal(1, select(2, process.log():gsub("attempt to index", "")))
-    save("hero.lua", (HERO:gsub("tuning.word", '"mended"')))
-    process.expect "said=mended"
-    assert.equal(0, process.stop())
+  it("that fails halfway leaves the level, the bindings and the sliders as they were", function()
+    local head =
+      'local s = require "sinew" s.level.set { s.level.box { size = { 1, 1, 1 }, position = { 9, 0, 0 } } }\n'
+    local live = start { ["tuning.lua"] = head .. 'return { word = "one", knobs = s.tweaks { pace = 1 } }' }
+    live.write("tuning.lua", 'local s = require "sinew" s.level.set {} s.tweaks { other = 2 } error "halfway"')
+    live.expect("tuning.lua:1: halfway.-" .. KEPT)
+    assert.equal(1, live.ask "#sinew.level.solids()")
+    support.contains(live.type "take.tweak('other', 1)", "unknown tweak 'other'")
   end)
 
-  it("with an endless loop has it stopped, and can be mended", function()
-    start()
-    save("hero.lua", (HERO:gsub("hero.said = tuning.word", "while true do end")))
-    process.expect "hero.lua:4: stopped after running for too long"
-    save("hero.lua", (HERO:gsub("tuning.word", '"mended"')))
-    process.expect "said=mended"
+  it("without the current state fades to the start", function()
+    local states = 'start = "rest", states = { rest = { play = "idle" }, go = { play = "walk", scripted = true } }'
+    local live = start { ["hero.lua"] = HERO:gsub("states = .-\n", states .. ",\n") }
+    live.type "hero:go('go', 0)"
+    live.until_true "hero.state_time > 0.1"
+    live.type "seen = sinew.observe(hero)"
+    live.edit("hero.lua", ', go = { play = "walk", scripted = true }', "")
+    live.until_true "hero.state == 'rest' and hero.state_time > 0.4"
+    support.below(150, live.ask "(seen:pop())")
+  end)
+
+  it("in mid-transition lets the fade run on", function()
+    local states =
+      'start = "rest", states = { rest = { play = "idle", { to = "go", at = 0, blend = 600, ease = "linear" } }, '
+    local live = start { ["hero.lua"] = HERO:gsub("states = { ", states) }
+    live.edit("hero.lua", "count = 0", "count = 1")
+    live.until_true(("steps > %d"):format(live.ask "steps" + 5))
+    support.near(0, live.ask "hero.fade * 600 - sinew.time()", 0.04)
+  end)
+
+  it("lets a running sequence finish, and what it calls is new", function()
+    local live = start()
+    live.type "sinew.sequence(function() sinew.wait(function() return hero.count == 1 end) hero.heard = tuning.word end)"
+    live.edit("tuning.lua", "one", "two")
+    live.edit("hero.lua", "count = 0", "count = 1")
+    live.until_true "hero.heard == 'two'"
+  end)
+
+  it("calls on_reload of the scene and of the controller, once", function()
+    local live = start()
+    live.edit("hero.lua", "vars =", "on_reload = function(hero) hero.count = hero.count + 10 end, vars =")
+    assert.equal(10, live.ask "hero.count")
+    live.edit("main.lua", "return scene", "function scene.on_reload(s) s.moved = (s.moved or 0) + 1 end return scene")
+    assert.equal("1 10", live.ask "moved .. ' ' .. hero.count")
   end)
 
   it("reaches a controller that scene.start made", function()
-    local inline = MAIN:gsub(
-      'require "hero"',
-      'sinew.controller { states = { go = { play = "idle", update = function(h) h.said = "old" end } } }'
-    )
-    start(inline)
-    save("main.lua", (inline:gsub('"old"', '"new"')))
-    assert.is_true(tonumber((process.expect "steps=(%d+) state=go said=new")) > 20)
+    local inline = 'sinew.controller { states = { go = { play = "idle", update = function(h) h.said = "old" end } } }'
+    local live = start { ["main.lua"] = MAIN:gsub('require "hero"', inline) }
+    live.edit("main.lua", '"old"', '"new"')
+    live.until_true "hero.said == 'new' and #sinew.characters() == 2"
+  end)
+end)
+
+describe("a script that goes wrong as it runs", function()
+  local function freezes(live, code, message)
+    live.edit("hero.lua", "hero.said = tuning.word", code, message)
+    local frozen_at = live.ask "hero.position.z"
+    goes_on(live, "other")
+    assert.equal(frozen_at, live.ask "hero.position.z")
+    live.edit("hero.lua", code, "hero.said = tuning.word")
+    goes_on(live, "hero")
+  end
+
+  it("freezes that character alone, is shown once with its traceback, and clears on a save", function()
+    local live = start { ["tuning.lua"] = 'return { word = "one", fail = function(x)\nreturn x.y end }' }
+    freezes(live, "tuning.fail()", "tuning.lua:2: attempt to index a nil value.-hero.lua:4")
+    assert.equal(1, select(2, live.log():gsub("attempt to index", "")))
+    assert.equal(0, live.stop())
+  end)
+
+  it("is stopped in an endless loop, even one that hides in a coroutine and catches errors", function()
+    local live = start()
+    local spin = "coroutine.wrap(function() while true do pcall(function() while true do end end) end end)()"
+    freezes(live, spin, "hero.lua:4: stopped after running for too long")
+  end)
+
+  it("is stopped when it takes memory without end, or all at once", function()
+    local live = start({}, { env = "SINEW_MEMORY_MB=64" })
+    freezes(live, 'local t = {} while true do t[#t + 1] = ("x"):rep(1e5) end', "hero.lua:4: stopped for using too much")
+    freezes(live, 'local s = ("x"):rep(1e9)', "hero.lua:4: stopped for asking for too much memory")
+  end)
+
+  it("is stopped in an endless recursion", function()
+    freezes(start(), "local function f() return 1 + f() end f()", "hero.lua:4: stack overflow")
+  end)
+end)
+
+describe("saving another file", function()
+  local function exported(clip, name)
+    local path = support.folder() .. "/" .. name
+    program.succeed { "convert", clip, path }
+    return support.read(path)
+  end
+
+  it("reloads a clip, and keeps the last good one", function()
+    local live = start {
+      ["gait.bvh"] = exported("mannequin#walk", "a.bvh"),
+      ["hero.lua"] = HERO:gsub('"walk"', 'sinew.load("gait.bvh").clips[1]'),
+    }
+    support.near(1.4, live.ask "hero.velocity:length()", 0.2)
+    local run = exported("mannequin#run", "a.bvh")
+    live.write("gait.bvh", run:sub(1, 300))
+    live.expect("gait.bvh:%d+: .-" .. KEPT)
+    live.write("gait.bvh", run)
+    live.until_true "hero.velocity:length() > 3.5"
+  end)
+
+  it("reloads a model, whose character keeps its place and its state", function()
+    local body = exported("mannequin#idle", "a.bvh")
+    local live = start {
+      ["body.bvh"] = body,
+      ["main.lua"] = MAIN:gsub('controller = require "hero"', 'model = "body.bvh", %0'),
+      ["hero.lua"] = HERO:gsub('"walk"', 'sinew.load("mannequin").clips.walk'),
+    }
+    local z = live.ask "hero.position.z"
+    live.write("body.bvh", (body:gsub("JOINT (%S+)", "JOINT new_%1")))
+    live.until_true "hero.model.skeleton:name(2):find '^new_'"
+    assert.is_true(live.ask "hero.position.z" > z)
+    goes_on(live, "hero")
+  end)
+
+  it("reloads a shader, and keeps the last good one", function()
+    local shaders = {}
+    for _, path in ipairs(support.list "assets/shaders") do
+      shaders[path:match "[^/]*$"] = support.read(path)
+    end
+    local live = start(shaders, { env = "SINEW_SHADERS=.", "--screenshot", "last.png", "--size", "400x400" })
+    local red = "out vec4 color;\nvoid main() { color = vec4(1, 0, 0, 1); }"
+    live.write("backdrop.frag", red)
+    live.expect "reloaded"
+    live.write("backdrop.frag", red .. "\nnonsense")
+    live.expect("backdrop.frag.-" .. KEPT)
+    live.stop()
+    assert.same({ 255, 0, 0 }, program.pixels(live.folder .. "/last.png", 1, 398).at[1])
   end)
 end)

@@ -43,7 +43,8 @@ end
 ---@return sinew.Transition
 local function leap_off(foot)
   local function leaps(hero)
-    return jumps(hero) and hero.velocity:length() > 0.55 * RUN_SPEED and (hero.phase % 1 > 0.5) == (foot == "left")
+    local is_fast = jumps(hero) and hero.velocity:flat():length() > 0.55 * RUN_SPEED
+    return is_fast and (hero.phase % 1 > 0.5) == (foot == "left")
   end
   return { to = "leap_" .. foot, when = leaps, blend = 0.2, match = { 0, 0.27 } }
 end
