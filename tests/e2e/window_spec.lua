@@ -122,7 +122,8 @@ describe("in a window", function()
     program.wait_for("a few pictures", function()
       return #app.log() > printed + 150
     end)
-    xdotool("type", "--delay", 30, "word = 'p' .. 6 * 7\n")
+    xdotool("type", "--delay", 30, "word = 'p' .. 6 * 7")
+    xdotool("key", "Return")
     app.expect "steps=0 pace=50 word=p42"
     xdotool("key", "Escape", "p")
     app.expect "steps=%d%d+ "
