@@ -61,7 +61,7 @@ linkoptions { sanitizers }
 
 c_project("libsinew", "StaticLib")
 targetname "sinew"
-for _, folder in ipairs { "core", "anim", "ik", "skin", "world", "synth", "io" } do
+for _, folder in ipairs { "core", "simd", "anim", "ik", "skin", "world", "synth", "match", "io" } do
   files { "engine/" .. folder .. "/*.c" }
 end
 
@@ -79,7 +79,7 @@ linkoptions { "-Wl,--exclude-libs,ALL" }
 
 c_project("program", "ConsoleApp")
 targetname "sinew"
-files { "engine/app/*.c", "engine/gfx/*.c", "build/glad/src/gl.c" }
+files { "engine/app/*.c", "engine/bench/*.c", "engine/gfx/*.c", "build/glad/src/gl.c" }
 links { "bindings", "libsinew", lua_library(), "SDL2", "stb", "jansson", "m" }
 linkoptions { "-Wl,--export-dynamic-symbol='lua*'" }
 

@@ -149,6 +149,7 @@ void sn_node_set_weight(sn_node *node, float weight) {
 
 void sn_node_set_rate(sn_node *node, float rate) { node->rate = clampf(rate, -1e6f, 1e6f); }
 void sn_node_set_travel(sn_node *node, float share) { node->travel = share; }
+void sn_node_set_correction(sn_node *node, sn_facing velocity) { node->correction = velocity; }
 void sn_node_set_ghost(sn_node *node, bool ghost) { node->ghost = ghost; }
 
 bool sn_node_set_layer(sn_node *node, const float *mask, sn_motion *reference, sn_error *error) {

@@ -33,6 +33,7 @@ struct sn_node {
   sn_motion *motion;     /* a clip's */
   sn_motion *reference;  /* an additive layer's */
   sn_root_step velocity; /* a second, over the last step */
+  sn_facing correction;  /* added to that */
   sn_block *buffers[SN_BUFFER_COUNT];
 
   /* Looked up once for all the blocks of a pose. */

@@ -88,7 +88,8 @@ static void advance_clip(sn_node *node, const tick *now) {
 /* A child's root motion a second, as its parent sees it. */
 static sn_root_step velocity_of(const sn_node *node) {
   float left = sn_node_is_inertial(node) ? 1 - sn_node_fade(node) : 0;
-  return sn_root_step_sum(node->velocity, node->travel * (1 - left), node->old_velocity, left);
+  sn_root_step own = sn_root_step_sum(node->velocity, 1, (sn_root_step){node->correction, 0}, 1);
+  return sn_root_step_sum(own, node->travel * (1 - left), node->old_velocity, left);
 }
 
 static void advance_blend(sn_node *node, tick now) {

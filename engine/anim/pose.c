@@ -39,9 +39,11 @@ float sn_pose_morph(const sn_pose *pose, int morph) { return *sn_morph_weight(po
 void sn_pose_set_morph(sn_pose *pose, int morph, float weight) { *sn_morph_weight(pose, morph) = weight; }
 
 sn_transform sn_pose_world(const sn_pose *pose, int joint) {
-  sn_transform world = sn_transform_identity();
-  for (; joint != SN_NO_JOINT; joint = sn_parent(pose->skeleton, joint))
-    world = sn_transform_compose(sn_blocks_get(pose->blocks, joint), world);
+  sn_transform world = {q_identity(), v3_zero(), v3(1, 1, 1)};
+  for (; joint != SN_NO_JOINT; joint = sn_parent(pose->skeleton, joint)) {
+    sn_transform local = sn_blocks_get(pose->blocks, joint);
+    world = transform_compose(&local, &world);
+  }
   return world;
 }
 
@@ -49,7 +51,7 @@ void sn_pose_world_all(const sn_pose *pose, sn_transform *world) {
   for (int j = 0; j < pose->skeleton->joint_count; j++) {
     int parent = sn_parent(pose->skeleton, j);
     sn_transform local = sn_blocks_get(pose->blocks, j);
-    world[j] = parent == SN_NO_JOINT ? local : sn_transform_compose(world[parent], local);
+    world[j] = parent == SN_NO_JOINT ? local : transform_compose(&world[parent], &local);
   }
 }
 
@@ -63,8 +65,10 @@ void sn_pose_matrices(const sn_pose *pose, sn_transform placement, sn_affine *wo
 }
 
 vec3s sn_pose_to_world(const sn_pose *pose, int joint, vec3s point) {
-  for (; joint != SN_NO_JOINT; joint = sn_parent(pose->skeleton, joint))
-    point = sn_transform_point(sn_blocks_get(pose->blocks, joint), point);
+  for (; joint != SN_NO_JOINT; joint = sn_parent(pose->skeleton, joint)) {
+    sn_transform local = sn_blocks_get(pose->blocks, joint);
+    point = transform_point(&local, point);
+  }
   return point;
 }
 

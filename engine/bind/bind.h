@@ -26,7 +26,7 @@ typedef struct bind_box {
 } bind_box;
 
 extern const bind_type bind_vec3, bind_quat, bind_skeleton, bind_pose, bind_mask, bind_clip, bind_mesh,
-    bind_motion, bind_animator, bind_level;
+    bind_motion, bind_animator, bind_level, bind_database;
 
 /* Each adds its type and its functions to the module table on top of the stack. */
 void bind_open_vec3(lua_State *L);
@@ -47,6 +47,8 @@ void bind_open_spring_bones(lua_State *L);
 void bind_open_ik(lua_State *L);
 void bind_open_feet(lua_State *L);
 void bind_open_retarget(lua_State *L);
+void bind_open_database(lua_State *L);
+void bind_open_matrix(lua_State *L);
 void bind_open_formats(lua_State *L);
 void bind_open_system(lua_State *L);
 void bind_open_kinds(lua_State *L);
@@ -109,6 +111,11 @@ sn_pose *bind_pose_of(lua_State *L, int index, const char *what, const sn_skelet
 const float *bind_mask_of(lua_State *L, int index, const sn_skeleton *skeleton);
 /* A radius, a height and a step, from three arguments. */
 sn_build bind_build(lua_State *L, int first);
+
+/* A list of { motion =, from =, to =, loop = }, in memory that is left on the stack. */
+sn_stretch *bind_stretches(lua_State *L, int list, int *count);
+/* The first numbers of a list. */
+void bind_floats(lua_State *L, int list, float *values, int count);
 
 bool bind_is_listed(const char *key, const char *keys);
 /* Checks that a table has no named key but those listed, with spaces between. Returns its length. */

@@ -20,7 +20,7 @@ int bind_push_root_step(lua_State *L, sn_root_step step) {
 
 static int step(lua_State *L) {
   return bind_push_root_step(
-      L, sn_motion_step(self(L), bind_number(L, 2, NULL), bind_number(L, 3, NULL), false));
+      L, sn_motion_step(self(L), bind_number(L, 2, NULL), bind_number(L, 3, NULL), lua_toboolean(L, 4)));
 }
 
 static int sample(lua_State *L) {

@@ -86,6 +86,12 @@ static int set_travel(lua_State *L) {
   return 0;
 }
 
+static int set_correction(lua_State *L) {
+  sn_node_set_correction(node(L),
+                         (sn_facing){bind_float(L, 3, "x"), bind_float(L, 4, "z"), bind_float(L, 5, "turn")});
+  return 0;
+}
+
 static int set_ghost(lua_State *L) {
   sn_node_set_ghost(node(L), lua_toboolean(L, 3));
   return 0;
@@ -144,6 +150,7 @@ void bind_open_node(lua_State *L) {
                                        {"set_weight", set_weight},
                                        {"set_weights", set_weights},
                                        {"set_travel", set_travel},
+                                       {"set_correction", set_correction},
                                        {"set_ghost", set_ghost},
                                        {"set_layer", set_layer},
                                        {"set_pose", set_pose},

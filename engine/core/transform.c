@@ -7,17 +7,14 @@ static vec3s unscale(vec3s v, vec3s scale) {
   return v;
 }
 
-vec3s sn_transform_point(sn_transform transform, vec3s point) {
-  return v3_add(transform.position, q_rotate(transform.rotation, v3_mul(point, transform.scale)));
-}
+vec3s sn_transform_point(sn_transform transform, vec3s point) { return transform_point(&transform, point); }
 
 vec3s sn_transform_point_inverse(sn_transform transform, vec3s point) {
   return unscale(q_unrotate(transform.rotation, v3_sub(point, transform.position)), transform.scale);
 }
 
 sn_transform sn_transform_compose(sn_transform parent, sn_transform child) {
-  return (sn_transform){q_mul(parent.rotation, child.rotation), sn_transform_point(parent, child.position),
-                        v3_mul(parent.scale, child.scale)};
+  return transform_compose(&parent, &child);
 }
 
 sn_transform sn_transform_relative(sn_transform parent, sn_transform outer) {

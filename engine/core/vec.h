@@ -62,6 +62,16 @@ static inline versors q_turn(versors q, vec3s rotation) {
   return q_unit(q_mul(sn_quat_from_vector(rotation), q));
 }
 
+/* sn_transform_point and sn_transform_compose, for loops: passing transforms by value costs more than their
+ * sums. */
+static inline vec3s transform_point(const sn_transform *transform, vec3s point) {
+  return v3_add(transform->position, q_rotate(transform->rotation, v3_mul(point, transform->scale)));
+}
+static inline sn_transform transform_compose(const sn_transform *parent, const sn_transform *child) {
+  return (sn_transform){q_mul(parent->rotation, child->rotation), transform_point(parent, child->position),
+                        v3_mul(parent->scale, child->scale)};
+}
+
 /* A direction through a matrix: without its translation. */
 static inline vec3s affine_direction(const sn_affine *matrix, vec3s v) {
   const float(*rows)[4] = matrix->rows;

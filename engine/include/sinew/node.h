@@ -48,6 +48,8 @@ void sn_node_set_weight(sn_node *node, float weight);
 void sn_node_set_rate(sn_node *node, float rate);
 /* Scales its root motion. */
 void sn_node_set_travel(sn_node *node, float share);
+/* Adds to its root motion: metres and radians a second, in the facing frame. */
+void sn_node_set_correction(sn_node *node, sn_facing velocity);
 /* While it plays, the animator's body passes through things and does not fall. */
 void sn_node_set_ghost(sn_node *node, bool ghost);
 /* For a layer. `mask` holds a factor for each joint, or is NULL for all; it is copied. With a `reference` the

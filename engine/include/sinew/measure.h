@@ -1,0 +1,37 @@
+/* What a motion is doing from moment to moment, for choosing the parts of a take to use. */
+#ifndef SINEW_MEASURE_H
+#define SINEW_MEASURE_H
+
+#include "sinew/motion.h"
+
+enum { SN_MEASURE_RATE = 30 };
+
+/* Those from SN_REACH to SN_GAZE are 0 for a skeleton that lacks the joints. */
+typedef enum sn_measure {
+  SN_SPEED,    /* metres a second over the ground, through half a second */
+  SN_FORWARD,  /* the part of that along the facing frame's Z */
+  SN_SIDEWAYS, /* and along its X, to the left */
+  SN_TURN,     /* radians a second, to the left */
+  SN_POSTURE,  /* the height of the neck, or else of the root, as a share of that in the T-pose */
+  SN_BOUNCE,   /* how far the root rises and falls in 0.7 s, in heights of the body */
+  SN_REACH,    /* how far both hands are ahead of the hips, in heights: a second's mean of the lesser */
+  SN_GESTURE,  /* metres a second of the quicker hand in the facing frame: a second's mean */
+  SN_GAZE,     /* radians by which the head is turned from the facing frame, to either side */
+  SN_POP,      /* the largest acceleration of any joint, in metres a second squared */
+  SN_MEASURE_COUNT
+} sn_measure;
+
+/* The moments that are measured: evenly spaced from the start to the end, at about SN_MEASURE_RATE a second.
+ */
+int sn_motion_moments(const sn_motion *motion);
+/* Writes [measure][moment]. */
+bool sn_motion_measure(const sn_motion *motion, bool loop, float *out, sn_error *error);
+
+/* A part of a motion, in seconds. One that loops is the whole of it. */
+typedef struct sn_stretch {
+  sn_motion *motion;
+  double from, to;
+  bool loop;
+} sn_stretch;
+
+#endif
