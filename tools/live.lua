@@ -4,6 +4,7 @@ local Session = require "cli.session"
 local Transport = require "cli.transport"
 local core = require "sinew.core"
 local input = require "sinew.input"
+local input_file = require "sinew.input_file"
 local reload = require "sinew.reload"
 
 ---@class tools.Live
@@ -28,7 +29,7 @@ function Live.start(source, main, route)
   local transport = Transport.new(session)
   session.inspector = Inspector.new(transport)
   session:start()
-  input.play(route)
+  input._play(assert(input_file.parse(route, "the route")))
   return setmetatable({ session = session, transport = transport, folder = folder }, Live)
 end
 

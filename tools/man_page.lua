@@ -51,11 +51,15 @@ for _, command in ipairs(parser._commands) do
   print ".fi"
 end
 
+print ".SH KEYS"
+entry("F1, P, F5, Escape", "The inspector, which lists the other keys; pause; restart; quit.")
 print '.SH "EXIT STATUS"\n0 for success, 1 for bad input or a failed script, and 2 for wrong usage.\n.SH ENVIRONMENT'
 entry("SINEW_SCALE", "Pixels to a point, for text and panels.")
 entry("SINEW_FONT", "A TrueType file to draw text with.")
 entry("SINEW_SHADERS", "A folder of shaders to use in place of the built-in ones.")
+entry("SINEW_SIMD", "The vector instructions to use: avx2, sse2 or portable.")
+entry("SINEW_IMPORTER, SINEW_IMPORT_SECONDS", "The program that reads FBX and the like, and how long it may take.")
 entry("SINEW_MEMORY_MB", "The growth at which a script is stopped; 2048 by default.")
 print ".SH FILES"
 entry("PREFIX/share/doc/sinew/README.md", "The manual.")
-entry("PREFIX/share/sinew/scripts/examples", "Scenes that run as they are.")
+entry("PREFIX/share/sinew/scripts/examples", "EXAMPLES: scenes that run as they are.")

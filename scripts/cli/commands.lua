@@ -2,6 +2,7 @@
 local argparse = require "argparse"
 local core = require "sinew.core"
 local locations = require "sinew.locations"
+local script_options = require "sinew.options"
 local report = require "cli.report"
 
 local commands = {}
@@ -73,9 +74,9 @@ end
 
 local EXAMPLES = {
   run = {
-    "sinew run scripts/examples/playground.lua",
+    "sinew run main.lua",
     "sinew run main.lua --headless --input route.txt --trace route.csv --sheet route.png",
-    "sinew run scripts/examples/playground.lua -- --idle stand.bvh --walk walk.bvh --run run.bvh",
+    "sinew run EXAMPLES/playground.lua -- --idle stand.bvh --walk walk.bvh --run run.bvh",
   },
   view = { "sinew view walk.bvh run.bvh", "sinew view 'mannequin#jump' --headless --sheet jump.png" },
   new = { "sinew new game && cd game && sinew run main.lua" },
@@ -107,7 +108,7 @@ function commands.parser()
       EXAMPLES.retarget[1],
     }
       .. "\n\n`sinew COMMAND --help` tells more. `mannequin` names the built-in model wherever a file may stand."
-      .. "\nThe examples are in "
+      .. "\nEXAMPLES is "
       .. locations.home
       .. "/scripts/examples."
   )
@@ -179,7 +180,10 @@ end
 function commands.execute(words)
   local own, passed_on = split(words)
   local parser = commands.parser()
-  local parsed, options = parser:pparse(own)
+  local parsed, options = parser:pparse(script_options.join_negatives(own))
+  if parsed and options.prompt and options.headless then
+    parsed, options = false, "--prompt needs a window or --realtime, so it cannot go with --headless"
+  end
   if not parsed then
     local help = EXAMPLES[words[1]] and ("sinew %s --help"):format(words[1]) or "sinew --help"
     options = options:gsub("\nDid you mean '%-h'%?", "")

@@ -2,6 +2,7 @@
 local Inspector = require "inspector.inspector"
 local Session = require "cli.session"
 local Transport = require "cli.transport"
+local check = require "sinew.check"
 local core = require "sinew.core"
 local host = require "sinew.host"
 local input = require "sinew.input"
@@ -11,6 +12,7 @@ local notices = require "cli.notices"
 local recorders = require "cli.recorders"
 local report = require "cli.report"
 local screen = require "cli.screen"
+local tweaks = require "sinew.tweaks"
 local world = require "sinew.world"
 
 local DEFAULT_SIZE = { 1280, 720 }
@@ -117,10 +119,19 @@ end
 
 ---@param path string
 ---@param events sinew.InputEvent[]
-local function warn_of_unread_actions(path, events)
+local function warn_of_unread_lines(path, events)
   local warned = {}
   for _, event in ipairs(events) do
     local action = input._actions()[event.action]
+    if event.action == "@tweak" and not tweaks.swap()[event.name] then
+      report.say(
+        ("%s:%d: warning: %s"):format(
+          path,
+          event.line,
+          check.unknown("tweak", event.name, check.sorted_keys(tweaks.swap()))
+        )
+      )
+    end
     if action and not action.read and not action.controls and not warned[action] then
       warned[action] = true
       report.say(("%s:%d: warning: no script read the action '%s'"):format(path, event.line, event.action))
@@ -241,6 +252,6 @@ return function(scene, options, setup)
   if moved then
     write_take_afresh(session, options)
   end
-  warn_of_unread_actions(options.input, actions)
+  warn_of_unread_lines(options.input, events)
   return failed and 1 or 0
 end

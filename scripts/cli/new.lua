@@ -21,6 +21,9 @@ end
 ---@param options table
 return function(options)
   local folder = options.folder
+  for above in folder:gsub("/+$", ""):gmatch ".()/" do
+    core.make_folder(folder:sub(1, above - 1))
+  end
   report.expect(core.make_folder(folder))
   report.expect(core.make_folder(folder .. "/spec"))
   local places = { SCRIPTS = locations.home .. "/scripts", MODULES = locations.modules() }
@@ -32,5 +35,5 @@ return function(options)
     report.expect(core.write_file(("%s/%s"):format(folder, name == "busted.lua" and ".busted" or name), text))
   end
   report.expect(core.write_file(folder .. "/.luarc.json", editor_settings()))
-  report.say(("made %s; in it, `sinew run main.lua` plays and `lua5.4 /usr/bin/busted` tests"):format(folder))
+  report.say(("made %s; in it, `sinew run main.lua` plays and `busted` tests"):format(folder))
 end

@@ -60,10 +60,14 @@ function notices.draw(session)
 end
 
 ---@param top number
-function notices.draw_news(top)
+---@param between_panels? boolean
+function notices.draw_news(top, between_panels)
   if news and core.clock() < news_until then
     local width = draw.size()
-    local text = table.concat(notices.wrap(news, math.max(math.floor(width / 2.4 / 8), 20)), "\n")
+    local text = table.concat(
+      notices.wrap(news, math.max(math.floor((between_panels and width - 780 or width / 2.4) / 8), 12)),
+      "\n"
+    )
     draw.text(text, width / 2, top + MARGIN, { align = "center", size = 16, background = "#1c5a36e0" })
   end
 end

@@ -170,9 +170,12 @@ local function sheet(path, steps, upright)
   }
 end
 
+local GRAPHVIZ = { dot = true, gv = true }
+
 ---Refuses now what could not be written at the end of a long run.
 ---@param options table
 function recorders.check_paths(options)
+  local taken = {}
   for _, option in ipairs { "trace", "export", "screenshot", "sheet", "video", "record", "graphviz" } do
     local path = options[option]
     if path then
@@ -189,6 +192,15 @@ function recorders.check_paths(options)
       if option == "trace" and locations.extension(path) ~= "csv" and not path:find "^/dev/" then
         problem = path .. ": --trace writes CSV, so the name must end in .csv"
       end
+      if option == "graphviz" and not GRAPHVIZ[locations.extension(path)] and not path:find "^/dev/" then
+        problem = path .. ": --graphviz writes the DOT language, so the name must end in .dot or .gv"
+      elseif option == "record" and (locations.extension(path) == "lua" or model.can_read(path)) then
+        problem = problem
+          or path .. ": --record writes an input file, and will not replace a script or a model; try .txt"
+      elseif taken[path] and not path:find "^/dev/" then
+        problem = ("%s: both --%s and --%s would write it"):format(path, taken[path], option)
+      end
+      taken[path] = option
       report.expect(not problem, problem)
       report.expect(core.check_writable(path))
     end

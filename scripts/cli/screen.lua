@@ -100,7 +100,7 @@ function screen.render(session, shot)
     if inspector then
       session:attempt(inspector.draw, inspector, top)
     end
-    notices.draw_news(top)
+    notices.draw_news(top, inspector and inspector.open)
   end
   host.render(eye, target, field_of_view, shot.width, shot.height, shot.scale)
   world.lap "drawing"

@@ -9,6 +9,7 @@ local level = require "sinew.level"
 local outside = require "sinew.outside"
 local reload = require "sinew.reload"
 local report = require "cli.report"
+local sequence = require "sinew.sequence"
 local tweaks = require "sinew.tweaks"
 local world = require "sinew.world"
 
@@ -36,6 +37,8 @@ local world = require "sinew.world"
 ---@field shader_problem? string
 ---@field mixes_versions? boolean the take was played under more than one version of the scripts
 ---@field diverged? string
+---@field can_replay boolean nothing was in the world before scene.start
+---@field start_failed? boolean
 local Session = {}
 Session.__index = Session
 
@@ -51,7 +54,7 @@ function Session.new(scene, live, seed, as_scene)
   local self =
     { scene = scene, live = live, as_scene = as_scene, take = Take.new(seed), broken = {}, said = {}, planned = {} }
   setmetatable(self, Session)
-  self.level, self.can_replay = level._swap(), not world.characters()[1]
+  self.can_replay, world.has_scene = not (world.characters()[1] or sequence.any() or world.steps() > 0), true
   if live then
     world.guard = function(work, character, ...)
       local ok, problem = xpcall(work, report.describe, character, ...)
@@ -167,10 +170,10 @@ end
 
 ---Empties the world, and starts the take again with the scripts as they now are.
 function Session:rewind()
-  world.restart(self.level)
+  world.restart()
   camera._swap {}
   host.clear()
-  self:attempt(self.start, self)
+  self.start_failed = not self:attempt(self.start, self)
   self:allow(0)
 end
 
@@ -210,7 +213,8 @@ end
 function Session:compare(step)
   local places, poses = crowd.batch():checksum(self.exact)
   if not self.take:check(step, places, self.exact and poses or nil) then
-    local causes = "the scripts or their files have changed, or they depend on the order of pairs, "
+    local causes = "the scripts or their files have changed, a line was typed at the prompt, "
+      .. "or the scripts depend on the order of pairs, "
       .. "on the clock, or on values kept outside `state`"
     self.take:forget_checks(step)
     self.diverged = ("the replay diverges at step %d (%.3f s): %s"):format(step, step * world.STEP, causes)
@@ -236,9 +240,8 @@ function Session:step(haste)
   self.exact, self.commands_run = self.exact and not haste, 0
   camera._begin_step()
   world.step_once(haste)
-  world.locked = true
   self:call("update", world.STEP)
-  world.locked, outside.note, self.next_seed = false, nil, math.random(0)
+  outside.note, self.next_seed = nil, math.random(0)
   world.end_step()
   if haste ~= "no poses" then
     camera._follow_subject(world.STEP)
@@ -290,7 +293,7 @@ function Session:watch(replays)
   if not self.as_scene or not reload.poll() then
     return
   end
-  local level_before, tweaks_before = level._swap(), tweaks.swap()
+  local tweaks_before = tweaks.swap()
   self:allow(LOAD_SECONDS)
   math.randomseed(self.take.seed)
   local main, outcome, commit = reload.apply({
@@ -306,14 +309,16 @@ function Session:watch(replays)
     return self:allow(0)
   end
   self.scene, self.broken, self.said, self.load_problem, self.run_problem = self.as_scene(main), {}, {}, nil, nil
-  self.level, self.diverged = level._swap() ~= level_before and level._swap() or self.level, nil
+  self.diverged = nil
   self.take:forget_checks(replays and 0 or world.steps())
   self.mixes_versions = not replays
   self.take:drop(function(entry)
     local old, new = tweaks_before[entry.name], tweaks.swap()[entry.name]
     return entry.kind == "tweak" and old and new and old.default ~= new.default
   end)
-  if not replays then
+  if self.start_failed and not replays then
+    self:restart()
+  elseif not replays then
     commit()
     self:call "on_reload"
   end

@@ -8,6 +8,7 @@ local world = require "sinew.world"
 ---@class cli.Take
 ---@field seed integer
 ---@field length integer steps
+---@field planned_length integer steps of the input file that it is playing
 ---@field entries table<integer, cli.Entry[]> by the number of steps before them
 ---@field checks table<integer, integer> by step, from 1: of places, and above 16 bits of poses, if those are known
 local Take = {}
@@ -18,7 +19,7 @@ local HAS_POSES, STEPS_A_LINE = 1 << 32, 60
 ---@param seed integer
 ---@return cli.Take
 function Take.new(seed)
-  return setmetatable({ seed = seed, length = 0, entries = {}, checks = {} }, Take)
+  return setmetatable({ seed = seed, length = 0, planned_length = 0, entries = {}, checks = {} }, Take)
 end
 
 ---@param step integer
@@ -49,6 +50,11 @@ function Take:drop(drops)
   end
 end
 
+---@return integer # the last step that can be sought
+function Take:last_step()
+  return math.max(self.length, self.planned_length)
+end
+
 ---Ends it at a step.
 ---@param step integer
 function Take:cut(step)
@@ -56,7 +62,7 @@ function Take:cut(step)
     return own > step or own == step and entry.kind ~= "command"
   end)
   self:forget_checks(step)
-  self.length = step
+  self.length, self.planned_length = step, 0
 end
 
 ---Notes a step's checksums.
@@ -77,6 +83,7 @@ end
 ---@param events sinew.InputEvent[]
 function Take:expect(events)
   for _, event in ipairs(events) do
+    self.planned_length = math.floor(event.time / world.STEP + 0.5)
     if event.action == "@check" then
       local step = math.floor(event.time / world.STEP + 0.5)
       for digits in event.name:gmatch "%x%x%x%x%x%x%x%x" do
@@ -108,9 +115,12 @@ function Take:write(path)
     if step % STEPS_A_LINE == 0 then
       local digits = {}
       for own = step + 1, math.min(step + STEPS_A_LINE, self.length) do
-        digits[#digits + 1] = ("%08x"):format(self.checks[own] & 0xffffffff)
+        digits[#digits + 1] = #digits == own - step - 1
+            and self.checks[own]
+            and ("%08x"):format(self.checks[own] & 0xffffffff)
+          or nil
       end
-      lines[#lines + 1] = input_file.line(time, "@check " .. table.concat(digits), nil, {})
+      lines[#lines + 1] = digits[1] and input_file.line(time, "@check " .. table.concat(digits), nil, {})
     end
   end
   lines[#lines + 1] = input_file.line(self.length * world.STEP, "@end", nil, {})

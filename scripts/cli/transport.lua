@@ -85,6 +85,8 @@ function Transport:replay(target, exact)
   camera._set_angles(view)
   if quitting then
     world.quit()
+  else
+    world.stay()
   end
   self.moved, self.replay_seconds = true, core.clock() - started
 end
@@ -92,7 +94,7 @@ end
 ---@return boolean
 function Transport:can_replay()
   if not self.session.can_replay then
-    self.session:complain "this scene cannot be rewound, as it makes characters outside scene.start"
+    self.session:complain "this scene cannot be rewound, as it makes characters or sequences before scene.start"
   end
   return self.session.can_replay
 end
@@ -100,7 +102,7 @@ end
 ---Pauses at a step of the take.
 ---@param target integer
 function Transport:seek(target)
-  target, self.paused = math.min(math.max(target, 0), self.session.take.length), true
+  target, self.paused = math.min(math.max(target, 0), self.session.take:last_step()), true
   if target >= world.steps() then
     self.moved = self.moved or target > world.steps()
     run_to(self, target, false)
@@ -164,6 +166,9 @@ function Transport:tweak(name, value)
 end
 
 function Transport:restart()
+  if not self:can_replay() then
+    return
+  end
   local view = camera._angles()
   self.session:restart()
   camera._set_angles(view)

@@ -3,7 +3,7 @@ local ui = require "inspector.ui"
 
 local graph = {}
 
-local HEIGHT, WIDEST = 22, 120
+local HEIGHT, WIDEST = 22, 160
 
 ---Depth first from the start, so that states that follow each other lie side by side. If there is no room for all,
 ---it keeps to the active state, the one before and those after.
@@ -86,6 +86,9 @@ function graph.draw(playback, fade, x, y, width, height)
     local own = math.min(ui.width(name) + 12, WIDEST)
     boxes[name] =
       { x = x + width / 2 + across * (width - own) / 2, y = y + HEIGHT / 2 + down * (height - HEIGHT), width = own }
+  end
+  if #names < #playback.node.names then
+    ui.text(("%d of %d"):format(#names, #playback.node.names), x, y + 3, 80, ui.colors.faint)
   end
   for pass = 1, 2 do
     for _, name in ipairs(names) do

@@ -12,6 +12,8 @@ local world = require "sinew.world"
 local Prompt = {}
 Prompt.__index = Prompt
 
+local HELP = "A line is Lua, with sinew, state and its fields, `it` for the inspected character, and\n"
+  .. "take.pause(), .resume(), .restart(), .seek(seconds), .speed(factor) and .tweak(name, value)"
 local SHOWN, KEPT, SECONDS = 7, 100, 3
 
 ---What the keys and the mouse can do, as functions. They take effect once the line has run.
@@ -39,7 +41,10 @@ local function take_commands(self)
       later(transport.seek, steps_in(seconds))
     end,
     speed = function(factor)
-      later(rawset, "speed", math.min(math.max(check.is(factor, "number", "speed"), 1 / 16), 16))
+      if check.is(factor, "number", "speed") < 1 / 16 or factor > 16 then
+        check.fail("speed: the factor must be 1/16 to 16, not %g", factor)
+      end
+      later(rawset, "speed", factor)
     end,
     tweak = function(name, value)
       local tweak = tweaks.swap()[name]
@@ -54,7 +59,7 @@ end
 function Prompt.new(transport)
   local self = setmetatable({ transport = transport, text = "", lines = {}, past = {}, queued = {} }, Prompt)
   local session = transport.session
-  local given = { sinew = sinew, take = take_commands(self) }
+  local given = { sinew = sinew, take = take_commands(self), help = HELP }
   self.names = setmetatable({}, {
     __index = function(_, name)
       local state = session.state
@@ -78,9 +83,9 @@ end
 ---@param code string
 ---@return function?, string?
 function Prompt:compile(code)
-  local as_value = load("return " .. code, "=prompt", "t", self.names)
-  if as_value then
-    return as_value
+  local as_value, problem = load("return " .. code, "=prompt", "t", self.names)
+  if as_value or problem:find "<eof>$" then
+    return as_value, problem
   end
   return load(code, "=prompt", "t", self.names)
 end
@@ -121,7 +126,6 @@ function Prompt:run(code)
   if chunk then
     session:allow(SECONDS)
     session:seed()
-    world.locked = true
     problem = select(
       2,
       xpcall(function()
@@ -131,7 +135,6 @@ function Prompt:run(code)
         end
       end, report.describe)
     )
-    world.locked = false
     session:allow(0)
   end
   if chunk and not self.queued[1] then

@@ -70,7 +70,7 @@ end
 ---@param width number
 ---@param height number
 function states.draw(character, title, x, y, width, height)
-  ui.panel(x, y, width, height)
+  ui.panel(x, y, width, character._controller and height or ROW + 2 * PAD - 4)
   x, y, width, height = x + PAD, y + PAD, width - 2 * PAD, height - 2 * PAD
   ui.text(character._frozen and "stopped by an error" or character.state_path or "no controller", x, y, width - 100)
   ui.text(title, x + width - 96, y, 96, colors.dim, 1)

@@ -122,7 +122,7 @@ timeline.sought = nil
 ---@param width number
 function timeline.draw_bar(transport, legend, x, y, width)
   ui.panel(x, y, width, timeline.BAR_HEIGHT)
-  local length, step = transport.session.take.length, timeline.sought or world.steps()
+  local length, step = transport.session.take:last_step(), timeline.sought or world.steps()
   local mode = transport.paused and "paused"
     or transport.speed ~= 1 and ("×%g"):format(transport.speed)
     or step < length and "replay"

@@ -85,7 +85,11 @@ function ui.text(text, x, y, room, color, align)
   local columns = math.floor(room / (ui.SIZE / 2))
   text = text:gsub(utf8.len(text) and "%c" or "[%c\128-\255]", " ")
   if utf8.len(text) > columns then
-    text = columns > 1 and text:sub(1, utf8.offset(text, columns) - 1) .. "…" or ""
+    -- Names that share a start are told apart by their ends.
+    local tail = text:find " " and 0 or (columns - 1) // 2
+    text = columns > 1
+        and text:sub(1, utf8.offset(text, columns - tail) - 1) .. "…" .. text:sub(utf8.offset(text, -tail, #text + 1))
+      or ""
   end
   color = color or ui.colors.text
   host.text(

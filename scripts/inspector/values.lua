@@ -8,7 +8,7 @@ local world = require "sinew.world"
 local values = {}
 
 local ROW, PAD, colors = ui.ROW, ui.PAD, ui.colors
-local NAME, PLOT, EVERY = 104, 92, 4 -- widths; steps between the points of a plot
+local NAME, PLOT, EVERY = 134, 76, 4 -- widths; steps between the points of a plot
 
 ---A slider that is being dragged while the take is paused, which is replayed when it is let go.
 ---@type { name: string, value: number }?
@@ -93,9 +93,18 @@ end
 ---@param width number
 local function draw_timing(timings, name, x, y, width)
   ui.text(name, x, y, NAME - 6, colors.dim)
-  ui.text(("%.2f"):format(1000 * (timings[name] or 0)), x + NAME, y, width - NAME - PLOT - 8, nil, 1)
+  ui.text(("%.3f"):format(1000 * (timings[name] or 0)), x + NAME, y, width - NAME - PLOT - 8, nil, 1)
   ui.box(x + width - PLOT, y + 4, PLOT, 9, colors.well)
   ui.box(x + width - PLOT, y + 4, math.max(math.min((timings[name] or 0) / world.STEP, 1) * PLOT, 1), 9, colors.good)
+end
+
+---So that 2 comes before 10.
+---@param name string
+---@return string
+local function sort_key(name)
+  return name:gsub("%d+", function(digits)
+    return ("0"):rep(9 - #digits) .. digits
+  end) .. name
 end
 
 local STAGES = { "scripts", "poses", "world", "post", "scene", "drawing" }
@@ -110,6 +119,11 @@ local STAGES = { "scripts", "poses", "world", "post", "scene", "drawing" }
 function values.draw(transport, scroll, x, y, width, height)
   local rows, history = {}, transport.history
   local function section(title, names, draw_row, subject)
+    if names ~= STAGES then
+      table.sort(names, function(a, b)
+        return sort_key(a) < sort_key(b)
+      end)
+    end
     rows[#rows + 1] = names[1] and { title = title }
     for _, name in ipairs(names) do
       rows[#rows + 1] = { draw = draw_row, subject = subject, name = name }

@@ -157,6 +157,23 @@ local function copy(value, copies)
   return copies[value]
 end
 
+---Plain tables are compared by what they hold.
+---@param a any
+---@param b any
+---@param depth integer
+---@return boolean
+local function is_alike(a, b, depth)
+  if type(a) ~= "table" or type(b) ~= "table" or getmetatable(a) or getmetatable(b) or depth > 8 then
+    return a == b
+  end
+  for key in pairs(check.merge(a, b)) do
+    if not is_alike(a[key], b[key], depth + 1) then
+      return false
+    end
+  end
+  return true
+end
+
 ---@param character sinew.Character
 ---@param given? sinew.Body
 local function set_body(character, given)
@@ -219,7 +236,7 @@ function driver.adopt(character, definition)
   for name, default in pairs(definition.vars) do
     -- A variable that still holds its old default is a constant, and follows the edit.
     local value = rawget(character, name)
-    if value == nil or (previous and value == previous.vars[name]) then
+    if value == nil or (previous and is_alike(value, previous.vars[name], 0)) then
       rawset(character, name, copy(default, {}))
     end
   end

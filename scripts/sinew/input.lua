@@ -6,6 +6,8 @@ local devices = require "sinew.devices"
 local input_file = require "sinew.input_file"
 local outside = require "sinew.outside"
 
+local tweaks = require "sinew.tweaks"
+
 local input = {}
 
 ---@class sinew.Action
@@ -31,7 +33,8 @@ local input = {}
 ---@type table<string, sinew.Action>
 local actions = {}
 local in_order, bound = {}, nil -- the actions as they were declared; the set of their controls
-local timeline, next_event, clock = {}, 1, 0
+local timeline, next_event, clock = {}, 1, 0 -- of the input file
+local script, next_line = {}, 1 -- what input.play was given
 local view_yaw = 0
 local SETTLES, unsettled = 3, 0 -- steps after a change for which an action may still differ from the step before
 
@@ -135,8 +138,9 @@ end
 ---@param x number|boolean|sinew.Vec3 a button's value, a direction in the world, or its X
 ---@param z? number
 function input.set(name, x, z)
-  local action, kind = find(name), check.type(check.is(x, "number|boolean|vec3", "set: value"))
-  if kind == "vec3" then
+  local action, kind = find(name), check.type(check.is(x, "number|boolean|vec3|table", "set: value"))
+  if kind == "vec3" or kind == "table" then
+    x = check.point(x, "set: value")
     x, z = x.x, x.z
   elseif kind == "boolean" then
     x = x and 1 or 0
@@ -240,6 +244,15 @@ end
 
 ---@param time number at the end of this step
 function input._begin_step(time)
+  while script[next_line] and script[next_line].time <= clock + 1e-9 do
+    local event = script[next_line]
+    if event.name then
+      tweaks.set(event.name, event.values[1])
+    else
+      input.set(declare(event.action).name, event.values[1], event.values[2])
+    end
+    next_line = next_line + 1
+  end
   for index = 1, unsettled > 0 and #in_order or 0 do
     local action = in_order[index]
     local x, z = action.outer_x, action.outer_z
@@ -264,16 +277,21 @@ function input._play(events)
   end
 end
 
----Plays lines of `SECONDS ACTION VALUE...`, as an input file has them, with their times counted from now.
+---Sets actions and tweaks by lines of `SECONDS ACTION VALUE...`, as an input file has them, with their times counted
+---from now. It takes the place of what an earlier call has left to play.
 ---@param text string
 function input.play(text)
   local events, problem = input_file.parse(check.is(text, "string", "input.play"), "input.play")
   problem = problem or input_file.match_actions("input.play", events, actions)
   local played = {}
   for _, event in ipairs(problem and check.fail("%s", problem) or events) do
-    event.time, played[#played + 1] = event.time + clock, not event.is_special and event or nil
+    if event.action == "@tweak" and not tweaks.swap()[event.name] then
+      check.fail("input.play: %s", check.unknown("tweak", event.name, check.sorted_keys(tweaks.swap())))
+    end
+    event.time, played[#played + 1] =
+      event.time + clock, (event.action == "@tweak" or not event.is_special) and event or nil
   end
-  input._play(played)
+  script, next_line = played, 1
 end
 
 ---@return table<string, true> # every control that is bound to an action, but for those that only turn the camera
@@ -329,7 +347,7 @@ function input._rewind()
     clear(action)
     action.file_x, action.file_z = x, z
   end
-  clock = 0
+  clock, script = 0, {}
 end
 
 input.bind("move", {

@@ -99,11 +99,14 @@ local function parse_event(words)
   for index = event.name and 4 or 3, #words do
     local value = number_in(words[index])
     if not value or math.abs(value) > 1e12 then
-      return nil, ("expected a number as the value of '%s', not '%s'"):format(words[2], words[index])
+      local expected = value and "a number within 1e12" or "a number"
+      return nil, ("expected %s as the value of '%s', not '%s'"):format(expected, words[2], words[index])
     end
     table.insert(event.values, value)
   end
-  if special and not is_well_formed(event, special) then
+  if event.action == "@seed" and time > 0 then
+    return nil, "@seed must be at time 0"
+  elseif special and not is_well_formed(event, special) then
     return nil, ("%s takes %s"):format(words[2], special.form)
   end
   return event

@@ -39,12 +39,28 @@ local FIELDS = {
 local STAIRS_FIELDS = check.merge(FIELDS, { steps = "number|nil" })
 local RISER = 0.17
 
--- Its lists are replaced and never changed. The rest is made from `solids` when it is needed.
-local state = { solids = {} }
+-- Its lists are replaced and never changed. `first` holds the solids that scripts put there as they loaded, which a
+-- restart goes back to. The rest is made from `solids` when it is needed.
+local state = { solids = {}, first = {} }
+
+---The name of the script that is loading, if one is.
+---@type string|false
+level._loading = false
+
+---@param change fun(solids: sinew.Solid[]): sinew.Solid[]
+local function replace(change)
+  state = { solids = change(state.solids), first = level._loading and change(state.first) or state.first }
+end
 
 ---@param solids sinew.Solid[]
-local function replace(solids)
-  state = { solids = solids }
+---@param drops fun(solid: sinew.Solid): any
+---@return sinew.Solid[]
+local function without(solids, drops)
+  local list = {}
+  for _, solid in ipairs(solids) do
+    list[#list + 1] = not drops(solid) and solid or nil
+  end
+  return list
 end
 
 ---@param kind string
@@ -86,25 +102,31 @@ function level.set(solids)
   local list = {}
   for index = 1, check.length(check.fields(solids, {}, "level.set")) do
     list[index] = check.is(solids[index], "solid", ("level.set: entry %d"):format(index))
+    list[index]._script = level._loading
   end
-  replace(list)
+  replace(function()
+    return list
+  end)
 end
 
 ---@param solid sinew.Solid
 function level.remove(solid)
   check.is(solid, "solid", "level.remove")
-  local list = {}
-  for _, other in ipairs(state.solids) do
-    list[#list + 1] = other ~= solid and other or nil
-  end
-  replace(list)
+  replace(function(solids)
+    return without(solids, function(other)
+      return other == solid
+    end)
+  end)
 end
 
 ---@param solid sinew.Solid
 ---@return sinew.Solid
 function level.add(solid)
   level.remove(check.is(solid, "solid", "level.add"))
-  table.insert(state.solids, solid)
+  solid._script = level._loading
+  replace(function(solids)
+    return table.move(solids, 1, #solids, 1, { [#solids + 1] = solid })
+  end)
   return solid
 end
 
@@ -120,7 +142,7 @@ function Solid:move(position, yaw)
   check.is(self, "solid", "move: call it as solid:move(...)")
   self._home = self._home or { self.position, self.yaw }
   self.position, self.yaw = vec3(position), core.wrap_angle(yaw or self.yaw)
-  replace(state.solids)
+  state = { solids = state.solids, first = state.first }
 end
 
 ---@param point sinew.Vec3 from the middle of its base, along its own axes
@@ -199,15 +221,23 @@ function level.route(from, to, body)
   return route.find(state.maps[key], vec3(from), vec3(to))
 end
 
----Goes back to an earlier level, with its solids where they were made.
----@param earlier table
-function level._restore(earlier)
-  for _, solid in ipairs(earlier.solids) do
+---Goes back to the solids that the scripts loaded, where they were made.
+function level._restart()
+  for _, solid in ipairs(state.first) do
     if solid._home then
-      solid.position, solid.yaw, solid._home, earlier = solid._home[1], solid._home[2], nil, { solids = earlier.solids }
+      solid.position, solid.yaw, solid._home = solid._home[1], solid._home[2], nil
     end
   end
-  state = earlier
+  state = { solids = state.first, first = state.first }
+end
+
+---Takes away the solids of scripts that are about to run again.
+---@param scripts table<string, any>
+function level._unload(scripts)
+  local function is_theirs(solid)
+    return scripts[solid._script]
+  end
+  state = { solids = without(state.solids, is_theirs), first = without(state.first, is_theirs) }
 end
 
 ---@param replacement? table nil keeps it

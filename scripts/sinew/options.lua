@@ -11,6 +11,18 @@ local options = {}
 
 local FIELDS = { default = "string|number|nil", choices = "table|nil" }
 
+---A value such as -1,2 would be taken for an option.
+---@param words string[]
+---@return string[]
+function options.join_negatives(words)
+  local joined = {}
+  for _, word in ipairs(words) do
+    local is_value = word:find "^%-[%d.]" and (joined[#joined] or ""):find "^%-%-[%w-]+$"
+    joined[#joined + (is_value and 0 or 1)] = is_value and joined[#joined] .. "=" .. word or word
+  end
+  return joined
+end
+
 ---Reads `arg`. It prints the help for `--help`, and ends the program with status 2 at a mistake.
 ---@param description string
 ---@param list sinew.Option[]
@@ -34,13 +46,7 @@ function options.read(description, list)
       option { choices = given.choices, convert = type(given.default) == "number" and tonumber or nil }
     end
   end
-  -- A value such as -1,2 would be taken for an option.
-  local joined = {}
-  for _, word in ipairs(words) do
-    local is_value = word:find "^%-[%d.]" and (joined[#joined] or ""):find "^%-%-[%w-]+$"
-    joined[#joined + (is_value and 0 or 1)] = is_value and joined[#joined] .. "=" .. word or word
-  end
-  local parsed, result = parser:pparse(joined)
+  local parsed, result = parser:pparse(options.join_negatives(words))
   if not parsed then
     io.stderr:write(parser:get_usage(), "\n", result, "\n")
     os.exit(2, true)

@@ -1,6 +1,5 @@
 -- Hot reload. A saved script runs again, as does one that loaded a saved file, with every script that required
--- them as it loaded. If all of them
--- succeed their definitions replace the old ones; if any fails, nothing changes.
+-- them as it loaded. If all succeed their definitions replace the old ones; if any fails, nothing changes.
 local check = require "sinew.check"
 local controller = require "sinew.controller"
 local core = require "sinew.core"
@@ -9,6 +8,7 @@ local driver = require "sinew.driver"
 local input = require "sinew.input"
 local level = require "sinew.level"
 local model = require "sinew.model"
+local sequence = require "sinew.sequence"
 local tweaks = require "sinew.tweaks"
 local world = require "sinew.world"
 
@@ -69,10 +69,11 @@ end
 ---@return any
 local function run_unit(name, path, work, ...)
   local unit = { path = path, requires = {}, files = {}, controllers = {}, older = setmetatable({}, { __mode = "k" }) }
-  running[#running + 1] = unit
+  local outer = level._loading
+  running[#running + 1], level._loading = unit, path and name or false
   local _ <close> = setmetatable({}, {
     __close = function()
-      running[#running] = nil
+      running[#running], level._loading = nil, outer
     end,
   })
   unit.value = work(...)
@@ -306,10 +307,12 @@ function reload.apply(hooks, describe)
     package.loaded[name] = nil
   end
   local level_before, tweaks_before, restore_bindings = level._swap(), tweaks.swap(), input._keep_bindings()
-  local characters = world.characters()
+  local characters, sequences = world.characters(), sequence.swap {}
+  level._unload(stale)
   local ok, successors, models = xpcall(run_again, describe, stale, hooks)
-  -- A script that makes characters as it loads has made them once already.
+  -- A script that makes characters or sequences as it loads has made them once already.
   crowd.swap(characters)
+  sequence.swap(sequences)
   if not ok then
     for name in pairs(units) do
       package.loaded[name] = loaded_before[name]

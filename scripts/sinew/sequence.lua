@@ -139,6 +139,11 @@ function sequence.step(guard)
   end
 end
 
+---@return boolean
+function sequence.any()
+  return running[1] ~= nil
+end
+
 ---@param replacement sinew.Sequence[]
 ---@return sinew.Sequence[] previous
 function sequence.swap(replacement)

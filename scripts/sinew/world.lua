@@ -13,8 +13,8 @@ local world = {}
 
 world.STEP = 1 / 60
 
----True while a scene updates.
-world.locked = false
+---True once the program runs a scene, and so does the stepping.
+world.has_scene = false
 
 ---Runs a piece of a script, most often one character's. The program swaps in one that catches errors.
 ---@type fun(work: function, character: sinew.Character?, ...: any)
@@ -130,12 +130,15 @@ end
 ---Advances the simulation, for scripts and specs that have no scene.
 ---@param seconds? number one step of 1/60 s by default
 function world.step(seconds)
-  if world.locked then
+  if world.has_scene then
     check.fail "sinew.step is for scripts with no scene; a scene is stepped for you"
   elseif sequence.can_wait() then
     check.fail "sinew.step cannot be called in a sequence; use sinew.wait"
   end
-  for _ = 1, math.floor(check.is(seconds or world.STEP, "number", "step") / world.STEP + 0.5) do
+  if check.is(seconds or 0, "number", "step") < 0 then
+    check.fail("step: the seconds must be 0 or more, not %g", seconds)
+  end
+  for _ = 1, math.floor((seconds or world.STEP) / world.STEP + 0.5) do
     world.step_once()
   end
 end
@@ -151,7 +154,7 @@ function world.time()
 end
 
 ---What a world holds, apart from its clock.
----@alias sinew.Contents { characters: sinew.Character[], sequences: sinew.Sequence[], level: table }
+---@alias sinew.Contents { characters: sinew.Character[], sequences: sinew.Sequence[], level?: table }
 
 ---@param contents sinew.Contents
 ---@return sinew.Contents previous
@@ -164,17 +167,20 @@ function world.swap(contents)
 end
 
 ---Back to time 0, with no one there.
----@param first_level table
-function world.restart(first_level)
-  world.swap { characters = {}, sequences = {}, level = first_level }
-  level._restore(first_level)
+function world.restart()
+  world.swap { characters = {}, sequences = {} }
+  level._restart()
   steps, quitting, haste = 0, false, nil
   input._rewind()
 end
 
 ---Removes every character, sequence and solid, lets go of all input, and sets the time to 0.
 function world.reset()
-  world.restart { solids = {} }
+  if world.has_scene then
+    check.fail "sinew.reset is for scripts with no scene; F5 starts a scene again"
+  end
+  level._swap { solids = {}, first = {} }
+  world.restart()
   input._play {}
   tweaks.reset()
 end
@@ -182,6 +188,10 @@ end
 ---Ends the scene after this step. Its files are still written.
 function world.quit()
   quitting = true
+end
+
+function world.stay()
+  quitting = false
 end
 
 ---@return boolean

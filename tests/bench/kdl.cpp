@@ -8,10 +8,7 @@
 #include <random>
 #include <vector>
 
-#define CGLM_USE_ANONYMOUS_STRUCT 1
-extern "C" {
 #include "sinew/sinew.h"
-}
 
 namespace {
 

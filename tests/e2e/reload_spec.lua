@@ -146,6 +146,33 @@ describe("saving a script", function()
     assert.equal("1 10", live.ask "moved .. ' ' .. hero.count")
   end)
 
+  it("updates a table in vars, unless the character has changed its own", function()
+    local live = start { ["hero.lua"] = HERO:gsub("count = 0", "a = { n = 1 }, b = { n = 1 }") }
+    live.type "hero.b.n = 7"
+    live.edit("hero.lua", "n = 1", "n = 2")
+    assert.equal("2 7", live.ask "hero.a.n .. ' ' .. hero.b.n")
+  end)
+
+  it("replaces the solids that it added as it loaded, and a restart keeps them", function()
+    local box =
+      'local level = require("sinew").level level.add(level.box { size = { 1, 1, 1 }, position = { 5, 0, 0 } })'
+    local live = start { ["tuning.lua"] = box .. ' return { word = "one" }' }
+    live.edit("tuning.lua", "{ 5,", "{ 8,")
+    for _ = 1, 2 do
+      assert.equal("1 8.0", live.ask "#sinew.level.solids() .. ' ' .. sinew.level.solids()[1].position.x")
+      live.type "sinew.level.add(sinew.level.box { size = { 1, 1, 1 } })"
+      live.type "take.restart()"
+    end
+  end)
+
+  it("that mends scene.start starts the scene again", function()
+    local live = start()
+    live.edit("main.lua", "  state.hero,", "  error 'boom' state.hero,")
+    support.contains(live.type "take.restart()", "main.lua:4: boom")
+    live.edit("main.lua", "error 'boom'", "")
+    goes_on(live, "hero")
+  end)
+
   it("reaches a controller that scene.start made", function()
     local inline = 'sinew.controller { states = { go = { play = "idle", update = function(h) h.said = "old" end } } }'
     local live = start { ["main.lua"] = MAIN:gsub('require "hero"', inline) }

@@ -133,6 +133,21 @@ describe("a take", function()
     assert.equal(now, live.ask "sinew.time()")
   end)
 
+  it("can be sought in before it has played, and keeps a script's input.play out of the recording", function()
+    local own = files()
+    own["main.lua"] = MAIN:gsub("  sinew.sequence", '  sinew.input.play "6 jump 1\\n6.1 jump 0"\n%0')
+    own["route.txt"] = "0 move 1 0\n9 @end"
+    local live = Live.start(own, { "--input", "route.txt", "--record", "take.txt" })
+    for _, moment in ipairs { { 6.25, "air" }, { 1, "move" }, { 6.25, "air" }, { 9, "move" } } do
+      live.type(("take.seek(%g)"):format(moment[1]))
+      assert.equal(moment[1], live.ask "sinew.time()")
+      assert.equal(moment[2], live.ask "hero.state")
+    end
+    support.contains(live.type "sinew.reset()", "for scripts with no scene")
+    assert.equal(0, live.stop())
+    assert.is_nil(support.read(live.folder .. "/take.txt"):find "jump")
+  end)
+
   it("repeats what was typed at the prompt", function()
     local live = paused_after(0.5)
     live.type "hero.position = { 50, 0, 0 }"
@@ -169,6 +184,20 @@ describe("a run writes", function()
       )
     end
     assert.same({}, support.list(folder, "tmp$"))
+  end)
+
+  it("nothing over a script, nor one file twice", function()
+    local folder = support.folder(files())
+    for _, words in ipairs {
+      { "--record", "hero.lua" },
+      { "--graphviz", "hero.lua" },
+      { "--record", "a.csv", "--trace", "a.csv" },
+    } do
+      local result = program.run { folder = folder, "run", "main.lua", "--headless", table.unpack(words) }
+      assert.equal(1, result.status)
+      support.contains(result.errors, words[2] .. ": ")
+    end
+    assert.equal(files()["hero.lua"], support.read(folder .. "/hero.lua"))
   end)
 
   it("a graph that Graphviz reads, with names left as text", function()

@@ -112,7 +112,7 @@ describe("in a window", function()
       app.expect(("steps=%d "):format(steps + press[2]))
     end
     -- The middle of the first slider, and the start of the take's bar.
-    xdotool("mousemove", 248, 45, "click", 1)
+    xdotool("mousemove", 256, 45, "click", 1)
     app.expect "pace=50 "
     xdotool("mousemove", 400, 352, "mousedown", 1, "mousemove", 0, 352, "mouseup", 1)
     app.expect "steps=0 "

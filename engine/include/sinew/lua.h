@@ -3,7 +3,11 @@
 #ifndef SINEW_LUA_H
 #define SINEW_LUA_H
 
-#include "sinew/pose.h"
+#include "sinew/sinew.h"
+
+#ifdef __cplusplus
+extern "C" {
+#endif
 
 struct lua_State;
 
@@ -13,5 +17,9 @@ void sn_lua_open(struct lua_State *L, const char *home);
 /* The pose at an index of the stack, such as character:world_pose() gives; NULL if it is none. It belongs to
  * Lua. */
 sn_pose *sn_lua_to_pose(struct lua_State *L, int index);
+
+#ifdef __cplusplus
+}
+#endif
 
 #endif

@@ -1,8 +1,16 @@
-/* The whole of libsinew. Metres, seconds, radians, right-handed, Y up; characters face +Z. */
+/* The whole of libsinew, and the header for C++ to include. Metres, seconds, radians, right-handed, Y up;
+ * characters face +Z. */
 #ifndef SINEW_H
 #define SINEW_H
 
 #define SN_VERSION "0.1.0"
+
+#ifdef __cplusplus
+#ifndef CGLM_USE_ANONYMOUS_STRUCT
+#define CGLM_USE_ANONYMOUS_STRUCT 1 /* for .x, .y and .z */
+#endif
+extern "C" {
+#endif
 
 #include "sinew/animator.h"
 #include "sinew/blend.h"
@@ -32,5 +40,9 @@
 #include "sinew/spring_bones.h"
 #include "sinew/trace.h"
 #include "sinew/transform.h"
+
+#ifdef __cplusplus
+}
+#endif
 
 #endif
