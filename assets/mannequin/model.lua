@@ -11,6 +11,7 @@ local SCRIPTS = {
   { "leap", "leap" },
   { "strides", "stroll walk_back strafe_left strafe_right" },
   { "changes", "walk_start walk_stop run_start run_stop turn_left turn_right turn_back" },
+  { "bends", "walk_left walk_right walk_sharp_left walk_sharp_right jog_left jog_right run_left run_right" },
   { "traversal", "fall land climb vault" },
   { "gestures", "wave punch high_five hit" },
 }

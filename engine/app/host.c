@@ -139,7 +139,11 @@ static image *push_image(lua_State *L, int width, int height) {
 }
 
 static int create_image(lua_State *L) {
-  push_image(L, side(L, 1), side(L, 2));
+  size_t length;
+  const char *pixels = luaL_optlstring(L, 3, NULL, &length);
+  image *picture = push_image(L, side(L, 1), side(L, 2));
+  if (pixels && length == row_bytes(picture) * (size_t)picture->height)
+    memcpy(picture->pixels, pixels, length);
   return 1;
 }
 

@@ -95,6 +95,14 @@ static int frame(lua_State *L) {
   return bind_push_integer(L, 1 + sn_database_frame(self(L), stretch_at(L, 2), bind_number(L, 3, "time")));
 }
 
+static int ahead(lua_State *L) {
+  sn_facing step = sn_database_ahead(self(L), stretch_at(L, 2), bind_number(L, 3, "time"),
+                                     bind_at_least(L, 4, "seconds", 0));
+  lua_pushnumber(L, step.x);
+  lua_pushnumber(L, step.z);
+  return 2 + bind_push_number(L, step.yaw);
+}
+
 static int read_frame(lua_State *L) {
   const sn_points *points = sn_database_points(self(L));
   lua_Integer number = luaL_checkinteger(L, 2);
@@ -160,13 +168,9 @@ static int measure(lua_State *L) {
   return 1;
 }
 
-static const luaL_Reg methods[] = {{"frame", frame},
-                                   {"read", read_frame},
-                                   {"describe", describe},
-                                   {"search", search},
-                                   {"scales", scales},
-                                   {"frames", frames},
-                                   {0}};
+static const luaL_Reg methods[] = {
+    {"frame", frame},   {"ahead", ahead},   {"read", read_frame}, {"describe", describe},
+    {"search", search}, {"scales", scales}, {"frames", frames},   {0}};
 const bind_type bind_database = {"database", methods, NULL, NULL, release};
 
 void bind_open_database(lua_State *L) {

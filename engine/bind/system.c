@@ -10,6 +10,7 @@
 #include <string.h>
 #include <sys/stat.h>
 #include <time.h>
+#include <unistd.h>
 
 static int read_text(lua_State *L) {
   sn_bytes text;
@@ -59,6 +60,39 @@ static int make_folder(lua_State *L) {
   lua_pushnil(L);
   lua_pushfstring(L, "%s: %s", path, folder ? "the folder is not empty" : strerror(problem));
   return 2;
+}
+
+static int close_folder(lua_State *L) {
+  DIR **folder = lua_touserdata(L, 1);
+  if (*folder) closedir(*folder);
+  return 0;
+}
+
+static int list_folder(lua_State *L) {
+  const char *path = bind_string(L, 1, NULL);
+  DIR **folder = lua_newuserdatauv(L, sizeof(DIR *), 0);
+  *folder = NULL;
+  lua_createtable(L, 0, 1);
+  lua_pushcfunction(L, close_folder);
+  lua_setfield(L, -2, "__close");
+  lua_setmetatable(L, -2);
+  lua_toclose(L, -1);
+  *folder = opendir(path);
+  if (!*folder) return 0;
+  lua_newtable(L);
+  lua_Integer count = 0;
+  for (struct dirent *entry; (entry = readdir(*folder));) {
+    lua_pushstring(L, entry->d_name);
+    lua_rawseti(L, -2, ++count);
+  }
+  return 1;
+}
+
+static int has_terminal(lua_State *L) { return bind_push_flag(L, isatty(STDERR_FILENO)); }
+static int simd(lua_State *L) {
+  if (!lua_isnoneornil(L, 1) && !sn_simd_choose(bind_string(L, 1, NULL))) return 0;
+  lua_pushstring(L, sn_simd());
+  return 1;
 }
 
 static int real_path(lua_State *L) {
@@ -117,6 +151,9 @@ void bind_open_system(lua_State *L) {
                                        {"check_writable", check_writable},
                                        {"file_stamp", file_stamp},
                                        {"make_folder", make_folder},
+                                       {"list_folder", list_folder},
+                                       {"has_terminal", has_terminal},
+                                       {"simd", simd},
                                        {"real_path", real_path},
                                        {"parse_number", parse_number},
                                        {"clock", wall_clock},

@@ -8,6 +8,7 @@
 #define DEEPEST_DROP 0.05f /* on level ground */
 #define HIGHEST_RISE 0.04f /* of the hips, above their height over a planted foot */
 #define HEEL_LIFT 0.9f     /* radians at most */
+#define OVERSHOOT 0.3f     /* of a knee past straight, as a blend may leave it */
 #define KNEE_SLACK 0.006f  /* by which a planted leg may miss its length, to keep the knee from snapping */
 
 /* A leg may be as long as the animation has it, or nearly straight. */
@@ -119,7 +120,7 @@ void sn_foot_solve_leg(const sn_feet *feet, sn_pose *pose, foot *foot, float ani
   float length =
       full * steady_length(foot, v3_distance(hip, goal.position) / full, animated_length / full, now);
   sn_two_bone(pose, limb,
-              &(sn_limb_goal){v3_step(hip, v3_unit(v3_sub(goal.position, hip)), length), NULL, 1});
+              &(sn_limb_goal){v3_step(hip, v3_unit(v3_sub(goal.position, hip)), length), NULL, 1, OVERSHOOT});
   sn_pose_set_world_rotation(pose, limb->end, goal.rotation);
   /* The toes stay down as the heel lifts. */
   if (foot->toe != SN_NO_JOINT)

@@ -13,9 +13,9 @@ static void solve_two_bone(sn_ik *ik, sn_pose *pose, const sn_ik_goal *goal) {
   versors rotation = oriented ? goal->rotation : end.rotation;
   vec3s position = v3_sub(goal->position, q_rotate(rotation, v3_mul(goal->offset, end.scale)));
   if (goal->position_weight > 0)
-    sn_two_bone(
-        pose, &limb,
-        &(sn_limb_goal){position, goal->has_pole ? &goal->pole : NULL, 1 - clampf(ik->setup.soften, 0, 1)});
+    sn_two_bone(pose, &limb,
+                &(sn_limb_goal){position, goal->has_pole ? &goal->pole : NULL,
+                                1 - clampf(ik->setup.soften, 0, 1), 0});
   if (oriented || offset) sn_pose_set_world_rotation(pose, limb.end, rotation);
   for (int n = 0; n < ik->link_count; n++) {
     ik->states[SN_CURRENT][n].local = sn_pose_local(pose, ik->links[n].joint).rotation;

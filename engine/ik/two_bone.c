@@ -19,8 +19,10 @@ static float soften(float distance, float length, float soft_from) {
 }
 
 /* The unit vector from the line of the limb toward its middle joint. */
-static vec3s bend_direction(vec3s upper_bone, vec3s line, vec3s hinge) {
+static vec3s bend_direction(vec3s upper_bone, vec3s line, vec3s hinge, float overshoot) {
   vec3s animated = v3_reject(v3_unit(upper_bone), line), natural = v3_unit(v3_cross(line, hinge));
+  float backward = -v3_dot(animated, natural);
+  if (backward > 0 && backward < overshoot) animated = v3_step(animated, natural, backward);
   vec3s direction = v3_step(animated, natural, 2 * fmaxf(NEARLY_STRAIGHT - v3_length(animated), 0));
   return v3_length(direction) > 1e-6f ? v3_unit(v3_reject(direction, line)) : v3_normal(line);
 }
@@ -49,7 +51,7 @@ void sn_two_bone(sn_pose *pose, const sn_limb *limb, const sn_limb_goal *goal) {
   vec3s hinge = q_rotate(lower, limb->bend_axis), line = v3_add(upper_bone, lower_bone);
   bool folded = v3_length(line) < 2.5f * NEAR_ROOT * length;
   line = v3_length(line) > 1e-5f * length ? v3_unit(line) : v3_unit(v3_cross(hinge, upper_bone));
-  vec3s bend = bend_direction(upper_bone, line, hinge), normal = v3_cross(bend, line);
+  vec3s bend = bend_direction(upper_bone, line, hinge, goal->overshoot), normal = v3_cross(bend, line);
 
   float shortest = fabsf(a - b),
         distance = fmaxf(soften(v3_length(to_target), length, goal->soft_from), shortest);

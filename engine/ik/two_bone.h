@@ -13,6 +13,7 @@ typedef struct sn_limb_goal {
   vec3s position;    /* of the end joint, in the pose's world */
   const vec3s *pole; /* NULL keeps the plane that the limb bends in */
   float soft_from;   /* the share of its length past which the limb eases into full reach; 1 for not at all */
+  float overshoot;   /* the sine of a backward bend that is taken for a slip of the animation, and undone */
 } sn_limb_goal;
 
 /* A humanoid's arm or leg, by the role of its upper joint. */

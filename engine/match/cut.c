@@ -117,7 +117,8 @@ static int gather(cutter *c, const sn_sampled *own, int node) {
 }
 
 static bool verify(const cutter *c, jump *own) {
-  own->distance = sn_matrix_distance(c->matrix, own->node, own->from);
+  own->distance =
+      sn_matrix_felt(c->matrix, own->node, own->from, sn_matrix_distance(c->matrix, own->node, own->from));
   return own->distance < c->matrix->settings.threshold;
 }
 

@@ -182,9 +182,16 @@ sn_skeleton *sn_database_skeleton(const sn_database *database) { return database
 const sn_points *sn_database_points(const sn_database *database) { return &database->points; }
 const sn_search *sn_database_search(const sn_database *database) { return database->search; }
 
+static const sn_sampled *stretch_of(const sn_database *database, int stretch) {
+  return &database->samples.stretches[clampi(stretch, 0, database->samples.stretch_count - 1)];
+}
+
+sn_facing sn_database_ahead(const sn_database *database, int stretch, double time, double seconds) {
+  return sn_stretch_ahead(&stretch_of(database, stretch)->stretch, time, seconds);
+}
+
 int sn_database_frame(const sn_database *database, int stretch, double time) {
-  const sn_sampled *own =
-      &database->samples.stretches[clampi(stretch, 0, database->samples.stretch_count - 1)];
+  const sn_sampled *own = stretch_of(database, stretch);
   double place = round((time - own->stretch.from) / own->spacing);
   if (own->stretch.loop) place -= floor(place / own->count) * own->count;
   return own->first + (int)fmin(fmax(place, 0), own->count - 1);
@@ -197,11 +204,19 @@ int sn_database_locate(const sn_database *database, int frame, double *time) {
 }
 
 void sn_database_describe(sn_database *database, sn_node *node, float *values) {
+  /* A node that is still being built has no pose, but some switch above it does. */
+  const sn_node *unbuilt = NULL;
+  for (; node->parent && (node->fresh || node->kind != SN_SWITCH_NODE); node = node->parent) unbuilt = node;
+  if (node->kind != SN_SWITCH_NODE) unbuilt = NULL;
   sn_root_step step = sn_root_step_sum(node->velocity, INSTANT, (sn_root_step){0}, 0);
   for (int later = 0; later < 2; later++) {
     sn_node_locate(node, (float)later * INSTANT);
-    for (int b = 0; b < database->pose->skeleton->block_count; b++)
-      sn_node_sample(node, b, false, &database->pose->blocks[b]);
+    for (int b = 0; b < database->pose->skeleton->block_count; b++) {
+      if (unbuilt && unbuilt != node->first)
+        sn_node_sample_older(node, unbuilt, b, false, &database->pose->blocks[b]);
+      else
+        sn_node_sample(node, b, false, &database->pose->blocks[b]);
+    }
     for (int f = 0, d = 0; f < database->feature_count; d += width_of(&database->features[f++])) {
       const sn_feature *feature = &database->features[f];
       if (feature->kind > SN_VELOCITY_FEATURE) continue;

@@ -131,12 +131,14 @@ static bool is_minimum(const float *at) {
 static void read_row(sn_matrix *matrix, int frame, int left, int columns, const float *row) {
   const sn_sampled *own = sn_samples_find(&matrix->samples, frame);
   for (int n = frame < left ? 0 : frame + 1 - left; n < columns; n++) {
-    if (!(row[n] < matrix->settings.threshold) || !is_minimum(row + n)) continue;
+    if (!(row[n] < matrix->settings.threshold * matrix->allowances[frame]) || !is_minimum(row + n)) continue;
     if (left + n < own->first + own->count &&
         sn_matrix_apart(matrix, own, frame, left + n) < matrix->shortest)
       continue;
-    keep(matrix, frame, (sn_minimum){left + n, row[n]});
-    keep(matrix, left + n, (sn_minimum){frame, row[n]});
+    float felt = sn_matrix_felt(matrix, frame, left + n, row[n]);
+    if (!(felt < matrix->settings.threshold)) continue;
+    keep(matrix, frame, (sn_minimum){left + n, felt});
+    keep(matrix, left + n, (sn_minimum){frame, felt});
   }
   if (!matrix->side) return;
   float *shade = matrix->shades + (size_t)(frame / matrix->frames_a_pixel) * (size_t)matrix->side +

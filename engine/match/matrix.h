@@ -15,6 +15,7 @@ struct sn_matrix {
   int reach, shortest; /* frames to either side in a window; of an edge */
   sn_columns frames, windows;
   float *storage, *sizes; /* a window's sum of squares; INFINITY if it does not fit */
+  float *allowances;      /* by which a frame's speed raises the threshold */
   float *tile;
   int rows_done;
   sn_minimum *minima; /* [frame][SN_MINIMA_A_FRAME] */
@@ -33,6 +34,12 @@ bool sn_matrix_describe(sn_matrix *matrix, sn_error *error);
 /* The frames of one cycle of a stretch that loops. */
 static inline int sn_matrix_cycle(const sn_matrix *matrix, const sn_sampled *own) {
   return own->count - 2 * matrix->reach;
+}
+
+/* A distance as the threshold sees it. */
+static inline float sn_matrix_felt(const sn_matrix *matrix, int a, int b, float distance) {
+  return distance /
+         (matrix->allowances[a] < matrix->allowances[b] ? matrix->allowances[a] : matrix->allowances[b]);
 }
 
 /* The frames between two of one stretch, the short way round a loop. */

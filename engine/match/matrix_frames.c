@@ -2,6 +2,9 @@
 #include "core/fail.h"
 #include "match/matrix.h"
 
+#define WALKING 1.4f /* metres a second */
+#define MOST_ALLOWANCE 2
+
 enum { MOST_POINTS = 20, ROTATION_VALUES = 9 };
 
 typedef struct cloud {
@@ -123,6 +126,13 @@ static void describe_window(sn_matrix *matrix, const cloud *c, const vec3s *cent
   matrix->sizes[frame] = (float)to.squares;
 }
 
+static float allowance(const sn_sampled *own, int frame) {
+  sn_facing step =
+      sn_stretch_ahead(&own->stretch, fmax(sn_sample_time(own, frame) - 0.15, own->stretch.from), 0.3);
+  float speed = hypotf(step.x, step.z) / 0.3f * 1.8f / sn_motion_skeleton(own->stretch.motion)->height;
+  return clampf(speed / WALKING, 1, MOST_ALLOWANCE);
+}
+
 bool sn_matrix_describe(sn_matrix *matrix, sn_error *error) {
   const sn_matrix_settings *settings = &matrix->settings;
   const sn_samples *samples = &matrix->samples;
@@ -131,14 +141,15 @@ bool sn_matrix_describe(sn_matrix *matrix, sn_error *error) {
   int pairs = c.count * ((settings->positions > 0) + (settings->velocities > 0));
   int rest = pairs + (settings->rotations > 0 ? ROTATION_VALUES * c.count : 0);
   size_t stride = (size_t)samples->count + 2 * (size_t)SN_MARGIN;
-  matrix->storage = sn_allocate(stride, (size_t)(1 + 2 * window + 2 * pairs + rest) * sizeof(float), error);
+  matrix->storage = sn_allocate(stride, (size_t)(2 + 2 * window + 2 * pairs + rest) * sizeof(float), error);
   vec3s *centres = sn_allocate((size_t)samples->count, sizeof *centres, error);
   sn_pose *pose = sn_pose_create(samples->skeleton);
   bool ready = (matrix->storage && centres && pose) || SN_FAIL(error, "out of memory");
   for (size_t n = 0; ready && n < stride; n++) matrix->storage[n] = INFINITY;
   if (ready) {
     matrix->sizes = matrix->storage + SN_MARGIN;
-    matrix->windows = (sn_columns){matrix->sizes + stride, stride, window, 0};
+    matrix->allowances = matrix->sizes + stride;
+    matrix->windows = (sn_columns){matrix->allowances + stride, stride, window, 0};
     matrix->frames = (sn_columns){matrix->windows.values + 2 * (size_t)window * stride, stride, pairs, rest};
   }
   for (const sn_sampled *own = samples->stretches; ready && own < samples->stretches + samples->stretch_count;
@@ -147,6 +158,7 @@ bool sn_matrix_describe(sn_matrix *matrix, sn_error *error) {
       centres[frame] = describe_frame(matrix, &c, own, frame, pose);
       centres[frame].y = matrix->sizes[frame];
       matrix->sizes[frame] = INFINITY;
+      matrix->allowances[frame] = allowance(own, frame);
     }
     for (int frame = own->first + matrix->reach; frame < own->first + own->count - matrix->reach; frame++)
       describe_window(matrix, &c, centres, frame);

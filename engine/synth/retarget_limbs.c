@@ -19,7 +19,7 @@ static void move_end(sn_pose *pose, int upper_role, vec3s position) {
   sn_transform end = sn_pose_world(pose, limb.end);
   float reach = v3_distance(sn_world_position(pose, limb.upper), end.position) /
                 limb_length(pose->skeleton, upper_role);
-  sn_two_bone(pose, &limb, &(sn_limb_goal){position, NULL, fmaxf(reach, 0.97f)});
+  sn_two_bone(pose, &limb, &(sn_limb_goal){position, NULL, fmaxf(reach, 0.97f), 0});
   sn_pose_set_world_rotation(pose, limb.end, end.rotation);
 }
 

@@ -72,7 +72,46 @@ local function add_scene_options(command)
   command:option("--size", "Of the window, screenshot or video; 1280x720 by default."):argname("WxH"):convert(size)
 end
 
+---@param text string
+---@return number?, string?
+local function amount(text)
+  local value = core.parse_number(text)
+  return value and value >= 0 and value <= 1000 and value or nil,
+    ("expected a number from 0 to 1000, not '%s'"):format(text)
+end
+
+---@param parser table
+---@return table
+local function add_graph_command(parser)
+  local graph = parser:command("graph", "Build a motion graph from takes, as a script to edit.")
+  graph:argument("clips", "Files, FILE#NAME, or folders."):args("+"):argname "CLIP"
+  graph:option("-o --out", "The script to write."):argname("OUT.lua"):count(1)
+  graph:option("--matrix", "Write a picture of the distances, with the minima in red."):argname "OUT.png"
+  graph:option("--only", "Only takes of this name, where * is any text."):argname("NAME"):count "*"
+  graph:option("--except", "No takes of this name."):argname("NAME"):count "*"
+  graph:option("--tag", "Only the parts with this tag, such as locomotion or walk."):argname("TAG"):count "*"
+  graph:option("--without", "No parts with this tag."):argname("TAG"):count "*"
+  graph:flag("--mirror", "Add a mirror image of each take.")
+  for _, option in ipairs {
+    { "--threshold", "METRES", "The distance under which frames are joined; 0.06 by default." },
+    { "--window", "S", "Seconds over which they are compared; 0.3 by default." },
+    { "--positions", "N", "The factor on the gaps between joints; 1 by default." },
+    { "--velocities", "S", "Seconds by which differences of velocity count; 0 by default." },
+    { "--rotations", "METRES", "What a radian of difference counts for; 0 by default." },
+    { "--shortest", "S", "Seconds of the shortest edge; 0.35 by default." },
+    { "--choices", "N", "About the most jumps from one node; 8 by default." },
+  } do
+    graph:option(option[1], option[3]):argname(option[2]):convert(amount)
+  end
+  add_load_options(graph)
+  return graph
+end
+
 local EXAMPLES = {
+  graph = {
+    "sinew graph takes/ -o graph.lua --matrix graph.png",
+    "sinew graph takes/ -o walks.lua --tag locomotion --mirror",
+  },
   run = {
     "sinew run main.lua",
     "sinew run main.lua --headless --input route.txt --trace route.csv --sheet route.png",
@@ -106,6 +145,7 @@ function commands.parser()
       EXAMPLES.info[1],
       EXAMPLES.convert[1],
       EXAMPLES.retarget[1],
+      EXAMPLES.graph[1],
     }
       .. "\n\n`sinew COMMAND --help` tells more. `mannequin` names the built-in model wherever a file may stand."
       .. "\nEXAMPLES is "
@@ -153,10 +193,12 @@ function commands.parser()
   retarget:flag("--no-cleanup", "Leave the feet and hands where the rotations put them.")
   add_load_options(retarget)
 
+  local graph = add_graph_command(parser)
+
   local new = parser:command("new", "Make a starter project: a scene, a controller, a spec and editor settings.")
   new:argument("folder", "It must be new or empty."):argname "DIR"
 
-  local all = { new = new, run = run, view = view, info = info, convert = convert, retarget = retarget }
+  local all = { new = new, run = run, view = view, info = info, convert = convert, retarget = retarget, graph = graph }
   for name, command in pairs(all) do
     command:epilog(examples(EXAMPLES[name]))
   end

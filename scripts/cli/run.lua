@@ -10,21 +10,29 @@ local sinew = require "sinew"
 
 local SCENE_FUNCTIONS = { "draw", "on_reload", "start", "update" }
 
----What a script returned, as a scene. A controller alone is tried on the mannequin.
+---What a script returned, as a scene. A controller alone is tried on the mannequin, and a graph is walked at random.
 ---@param value any
 ---@param script string
 ---@return sinew.Scene
 local function as_scene(value, script)
+  local body = check.type(value) == "graph" and value.model or nil
+  if body then
+    local post = { body.skeleton.humanoid and sinew.foot_lock() }
+    value = sinew.controller { states = { walk = { play = sinew.graph_walk(value) } }, post = post }
+  end
   if check.type(value) == "controller" then
     return {
+      on_reload = body and function(state)
+        state.hero.controller = value
+      end,
       start = function(state)
-        state.hero = sinew.character { controller = value }
+        state.hero = sinew.character { model = body, controller = value }
       end,
     }
   end
   report.expect(
     type(value) == "table",
-    ("%s: a script returns a scene, a controller or nothing, not a %s"):format(script, type(value))
+    ("%s: a script returns a scene, a controller, a graph or nothing, not a %s"):format(script, type(value))
   )
   for _, key in ipairs(check.sorted_keys(value)) do
     local meant = type(value[key]) == "function" and check.misspelt(key, SCENE_FUNCTIONS)

@@ -7,6 +7,7 @@ local overlays = {}
 
 local GHOST, GHOST_TRAIL, TRAIL = "#b9a4ff70", { color = "#b9a4ff", width = 3 }, { color = "#f5a544", width = 3 }
 local WANTED, MOVED = { color = "#63bde0", width = 3 }, { color = "#ff6b81", width = 2, on_top = true }
+local CHOSEN = { color = "#7fd18c", width = 3 }
 
 ---@param history inspector.History
 ---@param style sinew.Style
@@ -43,13 +44,31 @@ function overlays.replay(transport, sought)
   end
 end
 
+---@param feet sinew.Vec3
+---@param points? sinew.Vec3[]
+---@param style sinew.Style
+local function draw_way(feet, points, style)
+  for _, point in ipairs(points or {}) do
+    point = point + { 0, 0.01, 0 }
+    draw.line(feet, point, style)
+    draw.sphere(point, 0.035, style.color)
+    feet = point
+  end
+end
+
 ---Where it has been, where it is asked to go, and the way that its order will take.
 ---@param history inspector.History
 function overlays.trajectory(history)
   local character = history.character
   local feet, order = character.position + { 0, 0.01, 0 }, character._order or {}
   draw_trail(history, TRAIL)
-  draw.line(feet, feet + character._wanted_velocity, WANTED)
+  local search = character._inspection.search
+  if search then
+    draw_way(feet, search.wanted, WANTED)
+    draw_way(feet, search.chosen, CHOSEN)
+  else
+    draw.line(feet, feet + character._wanted_velocity, WANTED)
+  end
   draw.path(order.path or { character.position, table.unpack(order.corners or {}) }, WANTED)
 end
 

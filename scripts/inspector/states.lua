@@ -63,6 +63,23 @@ local function draw_reasons(character, playback, x, y, width, rows)
   end
 end
 
+---@param costs { name: string, cost: number }[]
+---@param x number
+---@param y number
+---@param width number
+local function draw_costs(costs, x, y, width)
+  ui.text("Costs", x, y, width)
+  ui.text("wanted", x + width - 120, y, 56, colors.cool)
+  ui.text("chosen", x + width - 56, y, 56, colors.good, 1)
+  for index, own in ipairs(costs) do
+    local top = y + index * ROW
+    ui.text(own.name, x, top, width - 170, colors.dim)
+    ui.text(("%.2f"):format(own.cost), x + width - 170, top, 56, nil, 1)
+    ui.box(x + width - 106, top + 4, 106, 9, colors.well)
+    ui.box(x + width - 106, top + 4, 106 * (1 - 1 / (1 + own.cost)), 9, colors.accent)
+  end
+end
+
 ---@param character sinew.Character
 ---@param title string
 ---@param x number
@@ -74,6 +91,11 @@ function states.draw(character, title, x, y, width, height)
   x, y, width, height = x + PAD, y + PAD, width - 2 * PAD, height - 2 * PAD
   ui.text(character._frozen and "stopped by an error" or character.state_path or "no controller", x, y, width - 100)
   ui.text(title, x + width - 96, y, 96, colors.dim, 1)
+  local search = character._inspection.search
+  if search and height > (#search.costs + 6) * ROW then
+    height = height - (#search.costs + 1) * ROW
+    draw_costs(search.costs, x, y + height, width)
+  end
   local machines = {}
   for _, playback in ipairs(character._machines) do
     machines[#machines + 1] = playback.state and playback.active and playback or nil

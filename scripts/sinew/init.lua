@@ -58,6 +58,14 @@ local sinew = {
   node = located(custom.new),
   warp = located(warp.new),
 
+  takes = located(require("sinew.takes").load),
+  matching = located(require("sinew.matching").new),
+  build_graph = located(require("sinew.graph.build").graph),
+  load_graph = located(require("sinew.graph").load),
+  motion_graph = located(require("sinew.graph").new),
+  graph_walk = located(require("sinew.graph.walk").new),
+  costs = require "sinew.graph.costs",
+
   foot_lock = post.foot_lock,
   look_at = post.look_at,
   spring_bones = post.spring_bones,

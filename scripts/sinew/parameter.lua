@@ -54,6 +54,20 @@ function parameter.number(source, character)
   return value
 end
 
+---A variable's name, or a function of the character, that gives a vector.
+---@alias sinew.VectorParameter string|fun(character: sinew.Character): sinew.Vec3
+
+---@param source sinew.VectorParameter
+---@param character sinew.Character
+---@return sinew.Vec3
+function parameter.vector(source, character)
+  local value = parameter.value(source, character)
+  if core.type(value) ~= "vec3" or value:length() * 0 ~= 0 then
+    parameter.refuse(source, character, value, "a sinew.vec3")
+  end
+  return value
+end
+
 ---One step of a value that follows its goal on a spring, and comes to rest exactly there.
 ---@param value? number nil starts at the goal
 ---@param velocity? number

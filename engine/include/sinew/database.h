@@ -52,8 +52,11 @@ const sn_search *sn_database_search(const sn_database *database);
 int sn_database_frame(const sn_database *database, int stretch, double time);
 /* Returns a frame's stretch, and writes its time. */
 int sn_database_locate(const sn_database *database, int frame, double *time);
-/* Writes the positions and velocities of what a node shows now, and leaves the other features alone. It must
- * be a node of the database's skeleton. */
+/* The root motion of some seconds from a time of a stretch, which past its end goes on as it was going. */
+sn_facing sn_database_ahead(const sn_database *database, int stretch, double time, double seconds);
+/* Writes the positions and velocities of what a switch shows now, and leaves the other features alone. For a
+ * node that has not played yet, it is what that takes over from. It must be a node of the database's
+ * skeleton. */
 void sn_database_describe(sn_database *database, sn_node *node, float *values);
 
 #endif

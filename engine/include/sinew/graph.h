@@ -14,7 +14,7 @@ typedef struct sn_matrix_settings {
   float positions;  /* the factor on the gap between joints */
   float velocities; /* seconds, by which their difference of velocity is multiplied */
   float rotations;  /* metres for a radian of difference in their local rotation */
-  float threshold;  /* under which a minimum is kept */
+  float threshold;  /* under which a minimum is kept; above a walk it grows with speed, up to twice this */
   double shortest;  /* seconds of the shortest edge, and of the shortest jump within a stretch */
   int picture_size; /* the most pixels a side; 0 for no picture */
 } sn_matrix_settings;
@@ -42,7 +42,7 @@ float sn_matrix_distance(const sn_matrix *matrix, int a, int b);
 
 typedef struct sn_minimum {
   int frame;
-  float distance;
+  float distance; /* divided by the growth of the threshold */
 } sn_minimum;
 
 /* Those found so far in a frame's row, the best first. */

@@ -155,10 +155,7 @@ function Plane:read(character)
   if type(source) == "table" then
     return parameter.number(source[1], character), parameter.number(source[2], character)
   end
-  local value = parameter.value(source, character)
-  if core.type(value) ~= "vec3" or value:length() * 0 ~= 0 then
-    parameter.refuse(source, character, value, "a sinew.vec3")
-  end
+  local value = parameter.vector(source, character)
   return value.x, value.z
 end
 

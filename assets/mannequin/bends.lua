@@ -1,0 +1,55 @@
+-- Loops of one stride round a circle.
+local core = require "sinew.core"
+local gait = require "sinew.assets.mannequin.gait"
+local gaits = require "sinew.assets.mannequin.gaits"
+local rig = require "sinew.assets.mannequin.rig"
+
+local vec3 = core.vec3
+local bends = {}
+
+---A straight gait, laid along a circle. A foot that is down keeps the place and heading of the middle of its stance.
+---@param name string
+---@param figures mannequin.Gait
+---@param turn number degrees a stride, to the left
+---@return sinew.Clip
+local function bend(name, figures, turn)
+  local controls_at, stride = gait(figures), figures.speed * figures.cycle
+  local radius = stride / math.rad(turn)
+  local lean = math.atan(figures.speed ^ 2 / radius / 9.81)
+  local function on_circle(phase, point)
+    local heading = rig.turn(turn * phase, 0, 0)
+    return heading * (point - vec3(radius, 0, stride * phase)) + vec3(radius, 0, 0), heading
+  end
+  return rig.bake(name, figures.cycle, 60, function(time)
+    local phase = time / figures.cycle
+    local controls, heading = controls_at(phase, vec3(0, 0, stride * phase))
+    controls.hips, heading = on_circle(phase, controls.hips + vec3(0.7 * math.sin(lean), -0.12 * lean, 0))
+    local tilt = rig.turn(0, 0, -0.8 * math.deg(lean))
+    controls.pelvis = heading * tilt * controls.pelvis
+    controls.chest = heading * rig.turn(0.06 * turn, 0, 0) * tilt * controls.chest
+    controls.head, controls.facing =
+      heading * rig.turn(0.22 * turn, 0, -0.3 * math.deg(lean)) * controls.head, turn * phase
+    for index, foot in ipairs(controls.feet) do
+      local own = (phase + (index - 1) / 2) % 1
+      local anchor = phase - own + figures.stance / 2 + rig.ramp(own, figures.stance, 1)
+      foot.ankle, foot.yaw = on_circle(anchor, foot.ankle), foot.yaw + turn * anchor
+    end
+    return controls
+  end)
+end
+
+for name, made in pairs {
+  walk = { gaits.walk, 40 },
+  walk_sharp = { gaits.stroll, 90 },
+  jog = { gaits.jog, 55 },
+  run = { gaits.run, 30 },
+} do
+  bends[name .. "_left"] = function()
+    return bend(name .. "_left", made[1], made[2])
+  end
+  bends[name .. "_right"] = function()
+    return require("sinew.assets.mannequin.model").clips[name .. "_left"]:mirror():named(name .. "_right")
+  end
+end
+
+return bends

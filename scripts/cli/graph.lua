@@ -1,0 +1,95 @@
+-- sinew graph
+local build = require "sinew.graph.build"
+local core = require "sinew.core"
+local host = require "sinew.host"
+local locations = require "sinew.locations"
+local model = require "sinew.model"
+local report = require "cli.report"
+local takes = require "sinew.takes"
+local write = require "sinew.graph.write"
+
+local PICTURE_SIZE = 2048
+
+---So that the graph and its takes can be moved together.
+---@param name string a file, with or without `#CLIP`
+---@param folder string
+---@return string
+local function relative(name, folder)
+  local file, clip = name, ""
+  while not core.real_path(file) and file:find "#" do
+    file = file:match "^(.*)#"
+    clip = name:sub(#file + 1)
+  end
+  local own_folder = file ~= "mannequin" and core.real_path(locations.folder(file) .. "/")
+  if not own_folder then
+    return name
+  end
+  local path, base, up = own_folder:gsub("/$", "") .. "/" .. file:match "[^/]*$", core.real_path(folder .. "/"), ""
+  while base ~= "" and path:sub(1, #base + 1) ~= base .. "/" do
+    base, up = base:match "^(.*)/", up .. "../"
+  end
+  return (base == "" and path or up .. path:sub(#base + 2)) .. clip
+end
+
+---@param options table
+---@return sinew.Takes all, sinew.Takes chosen
+local function choose(options)
+  local all = takes.load(options.clips, { unit = options.unit, up = options.up })
+  local chosen = all:only { name = options.only[1] and options.only, tag = options.tag[1] and options.tag }
+  chosen = chosen:without { { name = options.except }, { tag = { "glitch", table.unpack(options.without) } } }
+  report.expect(chosen[1], "the filters have left nothing of the takes")
+  return all, options.mirror and chosen:mirrored() or chosen
+end
+
+---@param options table
+return function(options)
+  for path, extension in pairs {
+    [options.out] = "lua",
+    [options.matrix or options.out] = options.matrix and "png" or "lua",
+  } do
+    report.expect(locations.extension(path) == extension, ("%s: the name must end in .%s"):format(path, extension))
+    report.expect(core.check_writable(path))
+  end
+  model.on_read = report.warnings
+  local settings, all, chosen = {}, choose(options)
+  for name in ("threshold window positions velocities rotations shortest choices"):gmatch "%S+" do
+    settings[name] = options[name]
+  end
+  local matrix, stretches = build.matrix(chosen, settings, options.matrix and PICTURE_SIZE)
+  if options.matrix then
+    local pixels, size = matrix:picture()
+    report.expect(host.image(size, size, pixels):save(options.matrix))
+  end
+  local graph, files, copies = build.cut(chosen, matrix, stretches, settings), {}, options.mirror and 2 or 1
+  for _, take in ipairs(chosen) do
+    files[take.name] = relative(take._raw.file, locations.folder(options.out))
+  end
+  local text = write(graph, function(source)
+    return files[source.name]
+  end, options)
+  report.expect(core.write_file(options.out, text))
+
+  local used, unused = {}, {}
+  for _, node in ipairs(graph.nodes) do
+    used[node.take] = true
+  end
+  for _, take in ipairs(chosen) do
+    unused[#unused + 1] = not (used[take.name] or take.mirrored) and take.name or nil
+  end
+  report.say(("read %d takes, %.1f s; the filters left %.1f s"):format(#all, all.seconds, chosen.seconds / copies))
+  report.say(("compared %d frames, and found %d minima"):format(matrix:frames(), matrix:minima()))
+  local kept = "%s: %d nodes and %d edges; kept %.1f s of %.1f s (%.0f %%)"
+  report.say(
+    kept:format(
+      options.out,
+      #graph.nodes,
+      graph.edges,
+      graph.seconds,
+      chosen.seconds,
+      100 * graph.seconds / chosen.seconds
+    )
+  )
+  if unused[1] then
+    report.say("not joined up, and so left out: " .. table.concat(unused, ", "))
+  end
+end

@@ -1,0 +1,70 @@
+-- Motion matching on a folder of unedited takes. Edit a weight and save, or press F1 for the sliders and the costs.
+local sinew = require "sinew"
+
+local options = sinew.options("Steer a character by motion matching, with the actions move, run and jump.", {
+  { "--clips DIR", "A folder of takes; by default the mannequin's own clips." },
+  { "--model FILE", "A humanoid; by default the body of the takes." },
+})
+
+local input, clips = sinew.input, sinew.load("mannequin").clips
+local takes = sinew.takes(options.clips or "mannequin"):only({ tag = "locomotion" }):mirrored()
+local model = options.model and sinew.load(options.model) or takes.model
+
+-- The speeds that the performer kept to, at the model's size.
+local scale, forward = model.skeleton.height / takes.model.skeleton.height, takes:only { forward = { 0.5 } }
+local WALK_SPEED = scale * (forward:only({ tag = "walk" }):quantile("speed", 0.7) or 1.3)
+local RUN_SPEED = scale * (forward:only({ tag = "run" }):quantile("speed", 0.6) or 1.3)
+
+local tune = sinew.tweaks { path = { 1.3, 0, 3 }, heading = { 0.8, 0, 3 }, feet = { 0.8, 0, 3 } }
+
+---@param name string
+---@return fun(): number
+local function slider(name)
+  return function()
+    return tune[name]
+  end
+end
+
+local matching = sinew.matching {
+  takes = takes,
+  features = {
+    { path = { 0.3, 0.6, 1 }, weight = slider "path" },
+    { heading = { 0.3, 0.6, 1 }, weight = slider "heading" },
+    { position = "left_foot", weight = slider "feet" },
+    { position = "right_foot", weight = slider "feet" },
+    { velocity = "left_foot", weight = 0.75 },
+    { velocity = "right_foot", weight = 0.75 },
+    { velocity = "hips", weight = 0.7 },
+  },
+}
+
+---@return boolean
+local function jumps()
+  return input.pressed "jump"
+end
+
+local controller = sinew.controller {
+  update = function(hero)
+    hero.wanted_velocity = input.vector "move" * (input.down "run" and RUN_SPEED or WALK_SPEED)
+  end,
+  start = "move",
+  states = {
+    move = { play = matching, { to = "jump", when = jumps, blend = 0.3 } },
+    jump = { play = clips.jump, { to = "move", at = 1.2, blend = 0.3 } },
+  },
+  post = { sinew.foot_lock() },
+}
+
+local scene = {}
+
+---@param state table
+function scene.start(state)
+  state.hero = sinew.character { model = model, controller = controller }
+end
+
+function scene.draw()
+  local text = ("%.0f s of %d takes   WASD move   Shift run   Space jump   F1 inspect"):format(takes.seconds, #takes)
+  sinew.draw.text(text, 24, 20, { background = "#15171bb0" })
+end
+
+return scene

@@ -1,0 +1,201 @@
+-- Costs for planning on a motion graph. Each takes a value, a variable's name or a function of the character, and
+-- costs nothing while that is nil or false.
+local check = require "sinew.check"
+local core = require "sinew.core"
+local level = require "sinew.level"
+local parameter = require "sinew.parameter"
+local paths = require "sinew.path"
+
+local costs = {}
+
+---@class sinew.CostOptions
+---@field weight? number 1 by default
+---@field speed? sinew.Parameter metres a second along a path; 1.2 for a 1.8 m character by default
+
+local FIELDS = { weight = "number|nil", speed = parameter.KINDS .. "|nil" }
+local SPACING = 0.1 -- metres between the points of a path that are looked up
+local BRAKING = 0.8 -- metres a second squared, toward the end of a path
+local FACING = 0.25 -- square metres a second that a right angle off the way is worth
+
+---Makes a cost that looks at its subject once for each search.
+---@param name string
+---@param subject any
+---@param options? sinew.CostOptions
+---@param prepare fun(value: any, character: sinew.Character, first: sinew.Step, speed: number): (fun(step: sinew.Step): number)?
+---@return sinew.Cost
+local function new(name, subject, options, prepare)
+  options = check.fields(options or {}, FIELDS, name)
+  local weight = (options.weight or 1) >= 0 and options.weight
+    or options.weight and check.fail("%s: the weight must be 0 or more", name)
+    or 1
+  local function cost(step, character)
+    local own = step.plan[cost]
+    if own == nil then
+      local value = parameter.value(subject, character)
+      local speed = options.speed and parameter.number(options.speed, character) or 1.2 * character._scale
+      own = value and weight > 0 and prepare(value, character, step.before, speed) or false
+      step.plan[cost] = own
+    end
+    return own and weight * own(step) or 0
+  end
+  return cost
+end
+
+---Follows the stick: travel at a velocity, and face along it.
+---@param velocity? sinew.VectorParameter in the world; the character's `wanted_velocity` by default
+---@param options? sinew.CostOptions
+---@return sinew.Cost
+function costs.stick(velocity, options)
+  check.is(velocity, "string|function|nil", "stick")
+  return new("stick", velocity or "wanted_velocity", options, function(wanted, _, first)
+    local x, _, z = check.point(wanted, "stick: the velocity"):unpack()
+    local speed, heading = math.sqrt(x * x + z * z), math.atan(x, z)
+    first.plan.wanted_path = { first.position, first.position + core.vec3(x, 0, z) * 2 }
+    return function(step)
+      local before, duration = step.before, step.duration
+      local off = ((step.x - before.x) / duration - x) ^ 2 + ((step.z - before.z) / duration - z) ^ 2
+      return (off + math.min(speed, 1.5) * (1 - math.cos(step.yaw - heading))) * duration
+    end
+  end)
+end
+
+local sampled = setmetatable({}, { __mode = "k" })
+
+---@param path sinew.Path
+---@return { count: integer, spacing: number, x: number[], z: number[], yaw: number[] }
+local function samples_of(path)
+  if not sampled[path] then
+    local count = math.min(math.ceil(path.length / SPACING), 20000)
+    local own = { count = count, spacing = path.length / count, x = {}, z = {}, yaw = {} }
+    for index = 0, count do
+      local point, tangent = path:at(index * own.spacing)
+      own.x[index], own.z[index], own.yaw[index] = point.x, point.z, tangent:yaw()
+    end
+    sampled[path] = own
+  end
+  return sampled[path]
+end
+
+---Each step keeps how far along the path it has come, so a path may cross itself.
+---@param path sinew.Path
+---@param first sinew.Step
+---@param speed number
+---@param key any under which steps keep that
+---@return fun(step: sinew.Step): number
+local function along_path(path, first, speed, key)
+  local samples, length, closed, known = samples_of(path), path.length, path.closed, first[key]
+  local xs, zs, yaws, spacing, count = samples.x, samples.z, samples.yaw, samples.spacing, samples.count
+  first[key] = known and path:nearest(first.position, known - 0.5, known + 0.5)
+    or closed and path:nearest(first.position)
+    or 0
+  return function(step)
+    local start, duration = step.before[key], step.duration
+    local index = (start + step.distance) / spacing // 1
+    index = closed and index or math.min(index, count)
+    local at = closed and index % count or index
+    local x, z, sin, cos = step.x - xs[at], step.z - zs[at], math.sin(yaws[at]), math.cos(yaws[at])
+    local ahead, aside = x * sin + z * cos, x * cos - z * sin
+    local along = math.max(index * spacing + math.min(ahead, spacing), start)
+    along = closed and along or math.min(along, length)
+    local wanted = closed and speed or math.min(speed, math.sqrt(2 * BRAKING * (length - (start + along) / 2)))
+    local off = aside * aside + (index * spacing + ahead - along) ^ 2
+    step[key] = along
+    return (
+      4 * off
+      + ((along - start) / duration - wanted) ^ 2
+      + 4 * FACING * wanted * (1 - math.cos(step.yaw - yaws[at]))
+    ) * duration
+  end
+end
+
+---Follows a path at a speed, and stops at its end if it has one.
+---@param path sinew.Path|string|fun(character: sinew.Character): sinew.Path?
+---@param options? sinew.CostOptions
+---@return sinew.Cost
+function costs.path(path, options)
+  return new("path", check.is(path, "path|string|function", "path"), options, function(value, _, first, speed)
+    return along_path(check.is(value, "path", "path"), first, speed, value)
+  end)
+end
+
+---Goes to a point by the level's route round its solids, and stops there.
+---@param point sinew.Vec3|string|fun(character: sinew.Character): sinew.Vec3?
+---@param options? sinew.CostOptions
+---@return sinew.Cost
+function costs.goal(point, options)
+  return new(
+    "goal",
+    check.is(point, "vec3|table|string|function", "goal"),
+    options,
+    function(value, character, first, speed)
+      local goal, build, here = check.point(value, "goal"), character._build, first.position
+      if (goal - here):flat():length() < 0.5 * character._scale then
+        return function(step)
+          return (4 * ((step.x - goal.x) ^ 2 + (step.z - goal.z) ^ 2) + (step.distance / step.duration) ^ 2)
+            * step.duration
+        end
+      end
+      -- A graph turns wide, so a route with room to spare is better.
+      local corners = level.route(here, goal, check.merge(build, { radius = 1.7 * build.radius }))
+        or level.route(here, goal, build)
+      first.plan.wanted_path, first._along = corners or { here, goal }, nil
+      return along_path(paths.polyline(first.plan.wanted_path, { radius = 1, closed = false }), first, speed, "_along")
+    end
+  )
+end
+
+---Keeps clear of the level's solids, and of edges that it would fall from.
+---@param options? sinew.CostOptions
+---@return sinew.Cost
+function costs.obstacles(options)
+  return new("obstacles", true, options, function(_, character)
+    local terrain, build = level._terrain(), character._build
+    return level.solids()[1]
+      and function(step)
+        local from = step.before._ground or step.before.position
+        step._ground = terrain:ground(core.vec3(step.x, from.y, step.z), math.max(build.step, step.distance))
+        return terrain:walkable(from, step._ground, build.radius, build.height, build.step) and 0 or 100 * step.duration
+      end
+  end)
+end
+
+local MISSED = 0.45 -- metres from its foothold at which a step counts as missing it, for a 1.8 m character
+
+---Steps on some points in turn, with either foot. `step[footholds]` is how many of them have been stepped on.
+---@param footholds sinew.Vec3[]|string|fun(character: sinew.Character): sinew.Vec3[]? where the ankles should stand
+---@param options? sinew.CostOptions
+---@return sinew.Cost
+function costs.footholds(footholds, options)
+  check.is(footholds, "table|string|function", "footholds")
+  return new("footholds", footholds, options, function(list, character, first)
+    local points, missed = {}, MISSED * character._scale
+    for index = 1, check.length(check.is(list, "table", "footholds")) do
+      points[index] = check.point(list[index], ("footholds: point %d"):format(index))
+    end
+    first[list] = first[list] or 0
+    return function(step)
+      local taken, cost = step.before[list], 0
+      for _, footstep in ipairs(step.footsteps) do
+        local gap = points[taken + 1] and (footstep.position - points[taken + 1]):flat():length()
+        local after = points[taken + 2] and (footstep.position - points[taken + 2]):flat():length()
+        if after and after < gap then
+          taken, cost, gap = taken + 1, cost + 20 * missed ^ 2, after
+        end
+        -- Steps on the way to the first are free.
+        if gap and (gap < missed or taken > 0) then
+          cost = cost + 20 * math.min(gap, 1.5 * missed) ^ 2
+          taken = taken + (gap < missed and 1 or 0)
+        end
+      end
+      step[list] = taken
+      local target = points[math.min(taken + 1, #points)]
+      local far = target and math.max(math.sqrt((step.x - target.x) ^ 2 + (step.z - target.z) ^ 2) - 1.5 * missed, 0)
+        or 0
+      local idle = taken < #points and math.max(0.8 * character._scale - step.distance / step.duration, 0)
+        or step.distance / step.duration
+      return cost + (2 * far + 4 * idle * idle) * step.duration
+    end
+  end)
+end
+
+return check.strict(costs, "cost")

@@ -1,0 +1,192 @@
+-- The features that motion matching compares, and the database of them.
+local check = require "sinew.check"
+local core = require "sinew.core"
+local parameter = require "sinew.parameter"
+local selector = require "sinew.takes.selector"
+local takes = require "sinew.takes"
+
+local features = {}
+
+---One of `position`, `velocity`, `path`, `heading` and `curve`, with a weight.
+---@class sinew.Feature
+---@field position? sinew.Joint
+---@field velocity? sinew.Joint
+---@field path? number[] seconds ahead at which the position on the ground is compared
+---@field heading? number[] likewise the facing direction
+---@field curve? string the name of a curve of the clips
+---@field wanted? sinew.Parameter the value that the curve should have
+---@field weight? sinew.Parameter 1 by default
+
+---@type sinew.Feature[]
+features.DEFAULT = {
+  { path = { 0.3, 0.6, 1 }, weight = 1.3 },
+  { heading = { 0.3, 0.6, 1 }, weight = 0.8 },
+  { position = "left_foot", weight = 0.8 },
+  { position = "right_foot", weight = 0.8 },
+  { velocity = "left_foot", weight = 0.75 },
+  { velocity = "right_foot", weight = 0.75 },
+  { velocity = "hips", weight = 0.7 },
+}
+
+local WIDTHS = { position = 3, velocity = 3, path = 2, heading = 2, curve = 1 }
+local FIELDS = {
+  position = "string|number|nil",
+  velocity = "string|number|nil",
+  path = "table|nil",
+  heading = "table|nil",
+  curve = "string|nil",
+  wanted = parameter.KINDS .. "|nil",
+  weight = parameter.KINDS .. "|nil",
+}
+local MOST_TAGS = 30
+
+---The tag of frames that have some way to go before their take ends.
+features.LASTING = 1 << MOST_TAGS
+local LASTING_SECONDS = 0.8
+
+---A feature's place among the numbers of a frame.
+---@class sinew.FeatureGroup
+---@field name string
+---@field kind string
+---@field subject any
+---@field is_of_pose boolean it is a position or a velocity
+---@field first integer
+---@field last integer
+---@field weight sinew.Parameter
+---@field wanted? sinew.Parameter
+
+---@param given any
+---@param what string
+---@return sinew.FeatureGroup
+local function read_feature(given, what)
+  local kinds = {}
+  for _, kind in ipairs(check.sorted_keys(check.fields(given, FIELDS, what))) do
+    kinds[#kinds + 1] = WIDTHS[kind] and kind or nil
+  end
+  local kind, subject = kinds[1], given[kinds[1]]
+  if #kinds ~= 1 then
+    check.fail("%s needs just one of position, velocity, path, heading and curve", what)
+  elseif (kind == "curve") ~= (given.wanted ~= nil) then
+    check.fail("%s: 'curve' and 'wanted' go together", what)
+  elseif type(given.weight) == "number" and given.weight < 0 then
+    check.fail("%s: the weight must be 0 or more", what)
+  end
+  for index = 1, type(subject) == "table" and math.max(check.length(subject), 1) or 0 do
+    if not (check.is(subject[index], "number", ("%s: %s"):format(what, kind)) > 0 and subject[index] <= 60) then
+      check.fail("%s: the times must be above 0 seconds, and at most 60", what)
+    end
+  end
+  local name = type(subject) == "table" and kind or ("%s %s"):format(subject, kind)
+  return {
+    is_of_pose = WIDTHS[kind] == 3,
+    name = name,
+    kind = kind,
+    subject = subject,
+    weight = given.weight or 1,
+    wanted = given.wanted,
+  }
+end
+
+---@param given sinew.Feature[]
+---@return sinew.FeatureGroup[]
+function features.compile(given)
+  local groups, width = {}, 0
+  for index = 1, math.max(check.length(check.fields(given, {}, "matching: features")), 1) do
+    local group = read_feature(given[index], ("matching: feature %d"):format(index))
+    group.first, width =
+      width + 1, width + WIDTHS[group.kind] * (type(group.subject) == "table" and #group.subject or 1)
+    group.last, groups[index] = width, group
+  end
+  return groups
+end
+
+---@param groups sinew.FeatureGroup[]
+---@param skeleton sinew.Skeleton
+---@return table[] # as the engine takes them
+local function flatten(groups, skeleton)
+  local list = {}
+  for index, group in ipairs(groups) do
+    local is_of_joint = WIDTHS[group.kind] == 3
+    for _, seconds in ipairs(type(group.subject) == "table" and group.subject or { 0 }) do
+      list[#list + 1] = {
+        kind = group.kind,
+        group = index,
+        seconds = seconds,
+        joint = is_of_joint and skeleton:index(group.subject) or 0,
+        curve = group.kind == "curve" and group.subject or nil,
+      }
+    end
+  end
+  return list
+end
+
+---@param set sinew.Takes
+---@param stretches sinew.Stretch[]
+---@return table[] taggings, table<string, integer> bits
+local function list_taggings(set, stretches)
+  local names, list, bits = check.sorted_keys(check.merge(selector.TAGS, set._tags)), {}, {}
+  if #names > MOST_TAGS then
+    check.fail("matching takes at most %d tags of your own", MOST_TAGS - #check.sorted_keys(selector.TAGS))
+  end
+  for place, name in ipairs(names) do
+    bits[name] = 1 << place - 1
+    for index, stretch in ipairs(stretches) do
+      for _, span in ipairs(selector.tagged(stretch.take, name)) do
+        list[#list + 1] = { stretch = index, from = span[1], to = span[2], tags = bits[name] }
+      end
+    end
+  end
+  for index, stretch in ipairs(stretches) do
+    list[#list + 1] =
+      { stretch = index, from = 0, to = stretch.to - (stretch.loop and 0 or LASTING_SECONDS), tags = features.LASTING }
+  end
+  return list, bits
+end
+
+-- By all that went into them, so that a save which changes only weights builds nothing.
+local built = setmetatable({}, { __mode = "v" })
+
+---@param lists table[][]
+---@return string
+local function signature(lists)
+  local words = {}
+  for _, list in ipairs(lists) do
+    for _, item in ipairs(list) do
+      words[#words + 1] = ("%s %s %s %s %s %s %s %s %s"):format(
+        item.motion and item.motion.address or item.kind or item.stretch,
+        item.from,
+        item.to,
+        item.tags,
+        item.group,
+        item.seconds,
+        item.joint,
+        item.curve,
+        item.loop
+      )
+    end
+  end
+  return table.concat(words, "\n")
+end
+
+---@class sinew.Matches
+---@field database sinew.Database
+---@field stretches sinew.Stretch[]
+---@field scales number[] one over each number's deviation
+---@field bits table<string, integer> of tags
+
+---@param set sinew.Takes
+---@param body sinew.Model
+---@param groups sinew.FeatureGroup[]
+---@param rate number
+---@param tail number
+---@return sinew.Matches
+function features.build(set, body, groups, rate, tail)
+  local flat, stretches = flatten(groups, body.skeleton), takes.stretches(set, body)
+  local taggings, bits = list_taggings(set, stretches)
+  local key = signature { stretches, flat, taggings, { { from = rate, to = tail } } }
+  local database = built[key] or core.database(stretches, flat, taggings, rate, tail)
+  built[key] = database
+  return { database = database, stretches = stretches, scales = database:scales(), bits = bits }
+end
+
+return features

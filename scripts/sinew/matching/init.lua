@@ -1,0 +1,190 @@
+-- Motion matching: a node that plays the frame of some takes that best goes on from its pose to where it is steered.
+local body = require "sinew.matching.body"
+local check = require "sinew.check"
+local core = require "sinew.core"
+local features = require "sinew.matching.features"
+local node = require "sinew.nodes.node"
+local parameter = require "sinew.parameter"
+local reel = require "sinew.nodes.reel"
+local search = require "sinew.matching.search"
+
+local matching = {}
+
+---@class sinew.MatchingOptions
+---@field takes sinew.Takes
+---@field velocity? sinew.VectorParameter in the world; the character's `wanted_velocity` by default
+---@field direction? sinew.VectorParameter to face; its `wanted_direction` by default. Zero faces along the velocity.
+---@field features? sinew.Feature[]
+---@field tags? sinew.Tags only frames with all of these are played
+---@field without? sinew.Tags and with none of these
+---@field halflife? sinew.Parameter seconds in which the body's velocity goes half of the way; 0.2 by default
+---@field turn_halflife? sinew.Parameter likewise its heading; 0.21 by default
+---@field interval? sinew.Parameter seconds between searches, and twice that after a jump; 0.1 by default
+---@field stickiness? sinew.Parameter the cost by which a frame must beat the one that plays; 0.5 by default
+---@field pose_limit? sinew.Parameter the cost of positions and velocities past which a jump is put off; 4 by default
+---@field blend? sinew.Parameter seconds over which a jump dies away at a walk, and less at a run; 0.25 by default
+---@field adjust? sinew.Parameter the share of its own speed at which the character is drawn to the body; 0.08 by default
+---@field turn_adjust? sinew.Parameter the most radians a second that are added to its turns; 2.5 by default
+---@field stretch? sinew.Parameter the share by which playback may speed up or slow down; 0.15 by default
+---@field max_distance? sinew.Parameter metres between the character and the body; 0.1 by default
+---@field max_angle? sinew.Parameter radians between them, at which the character is clamped; 1.6 by default
+---@field clamp? sinew.Parameter at `max_distance`, true drags the character; by default the body is held back
+---@field rate? number frames a second in the database; 60 by default
+---@field tail? number seconds at the end of each take that are never jumped to; 0.25 by default
+
+---A tag, a list of them, or a function of the character that gives either or nil.
+---@alias sinew.Tags string|string[]|fun(character: sinew.Character): any
+
+local Matching = reel.class()
+
+local SETTINGS = {
+  halflife = 0.2,
+  turn_halflife = 0.21,
+  interval = 0.1,
+  stickiness = 0.5,
+  pose_limit = 4,
+  blend = 0.25,
+  adjust = 0.08,
+  turn_adjust = 2.5,
+  stretch = 0.15,
+  max_distance = 0.1,
+  max_angle = 1.6,
+  clamp = 0,
+}
+local FIELDS = {
+  takes = "takes",
+  velocity = "string|function|nil",
+  direction = "string|function|nil",
+  features = "table|nil",
+  tags = "string|table|function|nil",
+  without = "string|table|function|nil",
+  rate = "number|nil",
+  tail = "number|nil",
+}
+for name in pairs(SETTINGS) do
+  FIELDS[name] = parameter.KINDS .. (name == "clamp" and "|boolean|nil" or "|nil")
+end
+local SUDDEN = 0.5 -- metres a second by which the wanted velocity must change to be searched for at once
+local LEAST = 1e-3 -- of a half-life
+
+---@param model sinew.Model
+---@return sinew.Measures
+function Matching:measure(model)
+  local matches = features.build(self.takes, model, self.groups, self.rate, self.tail)
+  search.mask(matches.bits, self.tags)
+  search.mask(matches.bits, self.without)
+  return check.merge(reel.measures(matches.stretches), matches)
+end
+
+---The next search starts from the pose that a node shows.
+---@param character sinew.Character
+---@param playback sinew.MatchingPlayback
+---@param id integer
+function Matching:take_pose(character, playback, id)
+  playback.matches, playback.settings = self:on(character._model), check.merge(self.constants)
+  playback.query, playback.scales, playback.own, playback.place, playback.wait = {}, {}, {}, nil, 0
+  playback.matches.database:describe(character._animator, id, playback.query)
+  -- A character that has played nothing yet is in its T-pose, which says nothing.
+  playback.has_pose, playback.refusals = character._tick > 0, 0
+end
+
+---@param character sinew.Character
+---@param playback sinew.MatchingPlayback
+---@param parent integer
+---@param loop boolean
+function Matching:start(character, playback, parent, loop)
+  self:take_pose(character, playback, parent)
+  playback.body, playback.stretch, playback.moved, playback.asked = body.new(character), nil, false, core.vec3()
+  playback.pace, playback.pace_velocity = 1, 0
+  node.attach(self, character, playback, parent, "switch", loop)
+end
+
+---It plays on if its frame is still in the database, and otherwise searches from its pose.
+---@param character sinew.Character
+---@param playback sinew.MatchingPlayback
+---@return boolean
+function Matching:adopt(character, playback)
+  local old = playback.stretch
+  self:take_pose(character, playback, playback.id)
+  for place, stretch in ipairs(old and playback.matches.stretches or {}) do
+    if stretch.motion == old.motion and stretch.from == old.from and stretch.loop == old.loop then
+      playback.place, playback.stretch = place, stretch
+    end
+  end
+  return true
+end
+
+---Searches when it is time to, when the stick has moved much, and when what plays is about to end.
+---@param character sinew.Character
+---@param playback sinew.MatchingPlayback
+---@param velocity sinew.Vec3
+---@param dt number of playback
+---@return number time of what now plays
+local function keep_matched(character, playback, velocity, dt)
+  local time, stretch, settings = playback.place and reel.time(character, playback), playback.stretch, playback.settings
+  local plays_on = time and (stretch.loop or time >= stretch.from - 1e-3 and time + 3 * dt <= stretch.to)
+  playback.wait = playback.wait - dt
+  if plays_on and (dt == 0 or playback.wait > 1e-6 and velocity:distance(playback.asked) < SUDDEN) then
+    return time
+  end
+  local place, found = search.run(character, playback, time, plays_on)
+  playback.wait, playback.asked = settings.interval * (place and 2 or 1), velocity
+  if place then
+    playback.place, playback.has_pose = place, true
+    reel.jump(character, playback, playback.matches.stretches[place], found, settings.blend)
+  end
+  return found or time
+end
+
+---@param character sinew.Character
+---@param playback sinew.MatchingPlayback
+---@param rate number
+---@param dt number
+function Matching:drive(character, playback, rate, dt)
+  local simulated, settings, yaw = playback.body, playback.settings, character.yaw
+  for _, name in ipairs(self.variable_names) do
+    settings[name] = math.max(parameter.number(self.variables[name], character), name:find "halflife" and LEAST or 0)
+  end
+  if playback.moved then
+    body.catch_up(simulated, character)
+  end
+  local velocity, direction = parameter.vector(self.velocity, character), parameter.vector(self.direction, character)
+  body.steer(simulated, yaw, velocity, direction:length() > 0 and direction or velocity)
+  rate = math.max(rate, 0)
+  local time = keep_matched(character, playback, velocity, dt * rate)
+
+  local x, z, turn = playback.matches.database:ahead(playback.place, time, body.OUTLOOK)
+  local pace = body.pace(simulated, settings, math.sqrt(x * x + z * z), character._scale)
+  playback.pace, playback.pace_velocity = parameter.follow(playback.pace, playback.pace_velocity, pace, 0.15, dt)
+  node.send_rate(character, playback, rate * playback.pace)
+  x, z, turn = body.correction(simulated, settings, character.velocity:flat():length() / character._scale, turn)
+  local sin, cos = math.sin(yaw), math.cos(yaw)
+  core.node.set_correction(character._animator, playback.id, x * cos - z * sin, x * sin + z * cos, turn)
+  body.advance(simulated, settings, dt)
+  playback.moved = dt > 0
+end
+
+---A node that steers by motion matching. It turns its character itself.
+---@param options sinew.MatchingOptions
+---@return sinew.Node
+function matching.new(options)
+  check.pointing(check.fields, options, FIELDS, "matching")
+  local self = { takes = options.takes, tags = options.tags, without = options.without, constants = {}, variables = {} }
+  self.velocity, self.direction = options.velocity or "wanted_velocity", options.direction or "wanted_direction"
+  self.groups = check.pointing(features.compile, options.features or features.DEFAULT)
+  self.rate, self.tail = options.rate or 60, options.tail or 0.25
+  for _, name in ipairs(check.sorted_keys(SETTINGS)) do
+    local value, least =
+      options[name] == true and 1 or options[name] or SETTINGS[name], name:find "halflife" and LEAST or 0
+    if type(value) ~= "number" then
+      self.variables[name] = value
+    else
+      self.constants[name] = value >= least and value
+        or check.fail("matching: %s must be %g or more, not %g", name, least, value)
+    end
+  end
+  self.variable_names = check.sorted_keys(self.variables)
+  return node.new(Matching, self)
+end
+
+return matching

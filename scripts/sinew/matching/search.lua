@@ -1,0 +1,180 @@
+-- One search of motion matching: the query, and whether what it finds is worth a jump.
+local body = require "sinew.matching.body"
+local check = require "sinew.check"
+local core = require "sinew.core"
+local features = require "sinew.matching.features"
+local parameter = require "sinew.parameter"
+
+local search = {}
+
+local NEARBY = 0.25 -- seconds around the frame that plays, to which it does not jump
+local BETTER_BY = 0.18 -- of the cost of the frame that plays, on top of the stickiness
+local GIVES_WAY, TRIES = 0.6, 3 -- the trajectory's weights, after each find whose pose is too far off
+local RELENTS = 0.45 -- the growth of the limit on the pose with each search that it has left empty-handed
+local NONE = {}
+
+---What a character remembers of its motion matching.
+---@class sinew.MatchingPlayback: sinew.Playback
+---@field matches sinew.Matches
+---@field settings table<string, number>
+---@field body sinew.SimulatedBody
+---@field query number[]
+---@field scales number[]
+---@field own number[] the features of the frame that was last looked at
+---@field place? integer of the stretch that plays; nil if the query holds a pose from elsewhere
+---@field has_pose boolean
+---@field refusals integer
+
+---Told of each query. The benchmark listens here.
+---@type fun(playback: sinew.MatchingPlayback)?
+search.on_query = nil
+
+---@param bits table<string, integer>
+---@param tags? sinew.Tags
+---@param character? sinew.Character nil passes over a function
+---@return integer
+function search.mask(bits, tags, character)
+  local mask = 0
+  if type(tags) == "function" then
+    tags = character and tags(character)
+  end
+  for _, name in ipairs(type(tags) == "string" and { tags } or check.is(tags or NONE, "table", "matching: tags")) do
+    mask = mask | (bits[name] or check.fail("matching: %s", check.unknown("tag", name, check.sorted_keys(bits))))
+  end
+  return mask
+end
+
+---Puts what is wanted in the query, in the character's facing frame, and weighs every number of it.
+---@param character sinew.Character
+---@param playback sinew.MatchingPlayback
+local function ask(character, playback)
+  local query, scales, simulated, settings = playback.query, playback.scales, playback.body, playback.settings
+  local sin, cos = math.sin(character.yaw), math.cos(character.yaw)
+  for _, group in ipairs(playback.node.groups) do
+    local weight = (playback.has_pose or not group.is_of_pose) and parameter.number(group.weight, character) or 0
+    for at = group.first, group.last do
+      scales[at] = playback.matches.scales[at] * weight
+    end
+    if group.kind == "curve" then
+      query[group.first] = parameter.number(group.wanted, character)
+    end
+    for index, seconds in ipairs(type(group.subject) == "table" and group.subject or NONE) do
+      local at = group.first + 2 * index - 2
+      if group.kind == "path" then
+        local x, z = body.place_after(simulated, seconds, settings.halflife)
+        query[at], query[at + 1] = x * cos - z * sin, x * sin + z * cos
+      else
+        local yaw = body.yaw_after(simulated, seconds, settings.turn_halflife)
+        query[at], query[at + 1] = math.sin(yaw), math.cos(yaw)
+      end
+    end
+  end
+end
+
+---@param playback sinew.MatchingPlayback
+---@param group sinew.FeatureGroup
+---@return number # of the frame in `own`
+local function group_cost(playback, group)
+  local query, scales, own, cost = playback.query, playback.scales, playback.own, 0
+  for at = group.first, group.last do
+    cost = cost + ((own[at] - query[at]) * scales[at]) ^ 2
+  end
+  return cost
+end
+
+---@param playback sinew.MatchingPlayback
+---@param frame integer
+---@param of_pose boolean the positions and velocities, or all the rest
+---@return number
+local function cost_of(playback, frame, of_pose)
+  local cost = 0
+  playback.matches.database:read(frame, playback.own)
+  for _, group in ipairs(playback.node.groups) do
+    cost = cost + (group.is_of_pose == of_pose and group_cost(playback, group) or 0)
+  end
+  return cost
+end
+
+---Leaves the inspector the wanted and the chosen trajectory, and each feature's cost.
+---@param character sinew.Character
+---@param playback sinew.MatchingPlayback
+---@param frame integer
+local function explain(character, playback, frame)
+  local notes = { costs = {}, wanted = {}, chosen = {} }
+  ask(character, playback)
+  playback.matches.database:read(frame, playback.own)
+  for index, group in ipairs(playback.node.groups) do
+    notes.costs[index] = { name = group.name, cost = group_cost(playback, group) }
+    for at = group.first, group.kind == "path" and group.last or 0, 2 do
+      table.insert(notes.wanted, character:to_world(core.vec3(playback.query[at], 0, playback.query[at + 1])))
+      table.insert(notes.chosen, character:to_world(core.vec3(playback.own[at], 0, playback.own[at + 1])))
+    end
+  end
+  character._inspection.search = notes
+end
+
+---A trajectory that no take comes near would buy a jump to any pose at all, so it gives way until the pose will do.
+---@param playback sinew.MatchingPlayback
+---@param to_beat? integer the frame that plays, if it may play on
+---@param ... any the tags, and the frames to pass over
+---@return integer? frame, integer place, number time
+local function find(playback, to_beat, ...)
+  local settings, scales = playback.settings, playback.scales
+  local limit = settings.pose_limit * (1 + RELENTS * playback.refusals)
+  for try = 0, TRIES do
+    local bound = to_beat and cost_of(playback, to_beat, false) * (1 - BETTER_BY) - settings.stickiness
+    local frame, place, time = playback.matches.database:search(playback.query, scales, bound, ...)
+    if not frame or try == TRIES or cost_of(playback, frame, true) <= limit then
+      playback.refusals = try > 0 and not frame and playback.refusals + 1 or 0
+      return frame, place, time
+    end
+    for _, group in ipairs(playback.node.groups) do
+      for at = group.first, group.is_of_pose and 0 or group.last do
+        scales[at] = scales[at] * GIVES_WAY
+      end
+    end
+  end
+end
+
+---@param character sinew.Character
+---@param playback sinew.MatchingPlayback
+---@param time? number of what plays
+---@param plays_on? boolean it has not come to its end
+---@return integer? place, number time # to jump to
+function search.run(character, playback, time, plays_on)
+  local definition, database, bits = playback.node, playback.matches.database, playback.matches.bits
+  local needed, barred = search.mask(bits, definition.tags, character), search.mask(bits, definition.without, character)
+  local playing, to_beat, first, last = playback.place and database:frame(playback.place, time), nil, nil, nil
+  if playing then
+    local tags = database:read(playing, playback.query)
+    to_beat = plays_on and tags & needed == needed and tags & barred == 0 and playing or nil
+    first, last = database:frame(playback.place, time - NEARBY), database:frame(playback.place, time + NEARBY)
+  end
+  ask(character, playback)
+  if search.on_query then
+    search.on_query(playback)
+  end
+  -- At rest, the last moments of a stop would otherwise be played again and again.
+  local rests = not to_beat
+    and playback.body.goal_x == 0
+    and playback.body.goal_z == 0
+    and character.velocity:length() < 0.2
+  local frame, place, found = find(playback, to_beat, needed | (rests and features.LASTING or 0), barred, first, last)
+  if not frame and not to_beat then
+    frame, place, found = find(playback, nil, needed, barred)
+    if not frame then
+      local problem = "matching: no frame has the tags that are asked for, but in the last %g s of a take"
+      check.fail_at(
+        definition.place,
+        needed | barred ~= 0 and problem or "matching: no take is longer than the tail of %g s",
+        definition.tail
+      )
+    end
+  end
+  if character._inspection then
+    explain(character, playback, frame or playing)
+  end
+  return place, found
+end
+
+return search

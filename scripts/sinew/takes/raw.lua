@@ -1,0 +1,148 @@
+-- Raw takes: found in folders, stood on the ground, measured, and put on a model. All of that outlasts a reload.
+local check = require "sinew.check"
+local core = require "sinew.core"
+local locations = require "sinew.locations"
+local model = require "sinew.model"
+local node = require "sinew.nodes.node"
+local progress = require "sinew.progress"
+
+local raw = {}
+
+---@class sinew.RawTake
+---@field name string
+---@field file? string as `sinew.load` takes it
+---@field owner? sinew.Model held so that its file is not read again
+---@field original sinew.Clip
+---@field clip sinew.Clip on the ground
+---@field duration number without a leading T-pose
+---@field is_loop boolean
+---@field measures table<string, number[]>
+---@field tags table<string, sinew.Spans> the built-in ones, once they have been asked for
+---@field on table<sinew.Skeleton, sinew.Clip[]> as it is, and mirrored
+
+local DEEPEST = 4
+local prepared = setmetatable({}, { __mode = "k" })
+
+---@param clip sinew.Clip
+---@return table
+local function prepare(clip)
+  if not prepared[clip] then
+    local grounded = clip.skeleton.humanoid and clip:on_ground() or clip
+    local motion = core.motion(grounded, grounded.skeleton)
+    -- An action that ends as it began, such as a turn on the spot, does not go on by itself.
+    local step, turn = motion:step(0, motion.duration)
+    local is_loop = clip.is_loop and (step:length() + math.abs(turn) < 0.1 or motion:step(0, 0.05):length() > 0.01)
+    prepared[clip] = {
+      is_loop = is_loop,
+      clip = grounded,
+      duration = motion.duration,
+      measures = core.measure(motion, is_loop),
+      tags = {},
+      on = setmetatable({}, { __mode = "k" }),
+    }
+  end
+  return prepared[clip]
+end
+
+---@param folder string
+---@param prefix string for the names of its takes
+---@param list table[]
+---@param depth integer
+local function list_files(folder, prefix, list, depth)
+  local names = core.list_folder(folder)
+  if model.on_wanted then
+    model.on_wanted(folder)
+  end
+  table.sort(names)
+  for _, name in ipairs(names) do
+    local path = folder:gsub("/*$", "/", 1) .. name
+    if name:sub(1, 1) ~= "." and depth < DEEPEST and core.list_folder(path) then
+      list_files(path, prefix .. name .. "/", list, depth + 1)
+    elseif name:sub(1, 1) ~= "." and model.can_read(name) then
+      list[#list + 1] = { path = path, prefix = prefix, optional = true }
+    end
+  end
+end
+
+---@param source any
+---@param list table[] gets files to load, models and clips
+---@param depth integer
+local function gather(source, list, depth)
+  local kind = check.type(check.is(source, "string|clip|model|table", "takes"))
+  local path = kind == "string" and source ~= "mannequin" and locations.resolve(source)
+  if path and core.list_folder(path) then
+    local before = #list
+    list_files(path, "", list, 0)
+    if #list == before then
+      check.fail("%s: the folder holds no file of motion", source)
+    end
+  elseif kind == "table" and depth < DEEPEST then
+    for index = 1, check.length(check.fields(source, {}, "takes")) do
+      gather(source[index], list, depth + 1)
+    end
+  else
+    list[#list + 1] = { [kind == "string" and "path" or kind] = source, prefix = "" }
+  end
+end
+
+---@param entry table
+---@param options table
+---@return sinew.RawTake[]
+local function read(entry, options)
+  local owner, list = entry.model, {}
+  if entry.path then
+    owner = model.load(entry.path, options)
+  end
+  for index, clip in ipairs(owner and owner.clips or { entry.clip }) do
+    local own, file = check.merge(prepare(clip)), entry.path and owner.source.path
+    local picked = file and not core.file_stamp(locations.resolve(entry.path)) and entry.path:match ".*#(.*)$"
+    local is_one_of_many = file and (picked or owner.clips[2])
+    own.owner, own.name, own.original = owner, clip.name, clip
+    own.file = is_one_of_many
+        and ("%s#%s"):format(file, picked or owner:find_clip(clip.name) == clip and clip.name or index)
+      or file
+    if file and file ~= "mannequin" then
+      own.name = entry.prefix .. locations.stem(file) .. (is_one_of_many and "#" .. clip.name or "")
+    end
+    list[#list + 1] = own.duration > 0 and own or nil
+  end
+  return (list[1] or entry.optional) and list or check.fail("%s: there is no motion in it", entry.path or "takes")
+end
+
+---A file in a folder that cannot be read is passed over with a warning.
+---@param source sinew.TakeSource
+---@param options { unit?: number|string, up?: string }
+---@return sinew.RawTake[]
+function raw.load(source, options)
+  local entries, list, report = {}, {}, progress "loading takes"
+  gather(source, entries, 0)
+  for index, entry in ipairs(entries) do
+    local ok, found = pcall(read, entry, options)
+    if ok then
+      table.move(found, 1, #found, #list + 1, list)
+    elseif entry.optional and type(found) == "string" and found:find(entry.path, 1, true) then
+      io.stderr:write("sinew: warning: passed over ", found:sub((found:find(entry.path, 1, true))), "\n")
+    else
+      error(found, 0)
+    end
+    report(index / #entries)
+  end
+  return list
+end
+
+---@param own sinew.RawTake
+---@param mirrored boolean
+---@param body sinew.Model
+---@return sinew.Motion
+function raw.motion(own, mirrored, body)
+  local skeleton = body.skeleton
+  if not own.on[skeleton] then
+    local clip = own.clip:retarget(skeleton):named(own.name)
+    own.on[skeleton] = { skeleton.humanoid and clip:on_ground() or clip }
+  end
+  local clips = own.on[skeleton]
+  clips[2] = clips[2] or mirrored and clips[1]:mirror():named(own.name .. " mirrored")
+  return node.motion(clips[mirrored and 2 or 1], body)
+end
+
+return raw
