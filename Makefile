@@ -9,7 +9,7 @@ SOURCES := $(sort $(wildcard engine/*/*.c tests/*/*.c))
 PREMAKE = $(if $(shell command -v premake5),premake5,premake4 --file=premake5.lua)
 COMPILE = $(MAKE) --no-print-directory -j$(JOBS) -C build/make config=$(CONFIG)
 
-.PHONY: all run test bench fuzz lint format pictures reference install deb clean generate
+.PHONY: all run test bench fuzz lint format pictures reference install deb mocap clean generate
 .NOTPARALLEL:
 
 all: generate
@@ -53,6 +53,10 @@ install: all
 deb: all
 	@tools/packages.sh deb
 	@tools/deb.sh $(BUILD) build
+
+mocap:
+	@tools/packages.sh mocap
+	@tools/mocap.sh mocap/accad
 
 clean:
 	rm -rf build

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Installs the Debian packages that a job lacks, and says which: packages.sh build|test|deb|lint|fuzz|kdl...
+# Installs the Debian packages that a job lacks, and says which: packages.sh build|test|deb|mocap|lint|fuzz|kdl...
 set -euo pipefail
 
 declare -A packages=(
@@ -7,7 +7,8 @@ declare -A packages=(
     libjansson-dev libassimp-dev
     libegl1 libgl1 libgl1-mesa-dri fonts-dejavu-core lua-argparse lua-dkjson"
   [test]="lua5.4 lua-busted libcmocka-dev xvfb xauth xdotool python3-numpy python3-pil ffmpeg graphviz
-    dpkg-dev groff-base"
+    dpkg-dev groff-base curl"
+  [mocap]="curl ca-certificates"
   [deb]="dpkg-dev"
   [lint]="lua5.4 lua-check clang-format clang-tidy"
   [fuzz]="clang libclang-rt-dev"

@@ -1,5 +1,6 @@
 /* The window, its events, and pictures. */
 #include "app/host.h"
+#include "bench/bench.h"
 
 #include "app/window.h"
 #include "gfx/renderer.h"
@@ -206,6 +207,7 @@ int luaopen_sinew_host(lua_State *L) {
   bind_register(L, &image_type);
   app_open_drawing(L);
   app_open_watchdog(L);
+  bench_open_search(L);
   return 1;
 }
 

@@ -4,6 +4,8 @@
 
 #include "core/fail.h"
 
+#define CLOSE_BY 1.5 /* seconds */
+
 enum {
   ROWS = 128,
   COLUMNS = 254,
@@ -14,7 +16,7 @@ enum {
 
 sn_matrix_settings sn_matrix_defaults(void) {
   return (sn_matrix_settings){
-      .rate = 30, .window = 0.3, .positions = 1, .threshold = 0.06f, .shortest = 0.35};
+      .rate = 30, .window = 0.3, .positions = 1, .threshold = 0.09f, .shortest = 0.35};
 }
 
 static bool check(const sn_matrix_settings *s, sn_error *error) {
@@ -110,12 +112,20 @@ int sn_matrix_apart(const sn_matrix *matrix, const sn_sampled *own, int a, int b
   return own->stretch.loop && round < apart ? round : apart;
 }
 
+/* A minimum takes the place of a worse one close by, or a long idle would crowd out every way of leaving it.
+ */
 static void keep(sn_matrix *matrix, int frame, sn_minimum minimum) {
   sn_minimum *list = matrix->minima + (size_t)frame * SN_MINIMA_A_FRAME;
-  int place = matrix->minimum_counts[frame];
-  if (place < SN_MINIMA_A_FRAME)
+  const sn_sampled *target = sn_samples_find(&matrix->samples, minimum.frame);
+  int count = matrix->minimum_counts[frame], place = 0, near = (int)(CLOSE_BY * matrix->settings.rate);
+  while (place < count &&
+         !(abs(list[place].frame - minimum.frame) < near && list[place].frame >= target->first &&
+           list[place].frame < target->first + target->count))
+    place++;
+  if (place == SN_MINIMA_A_FRAME) place--;
+  if (place == count)
     matrix->minimum_counts[frame]++;
-  else if (minimum.distance >= list[--place].distance)
+  else if (minimum.distance >= list[place].distance)
     return;
   for (; place > 0 && list[place - 1].distance > minimum.distance; place--) list[place] = list[place - 1];
   list[place] = minimum;

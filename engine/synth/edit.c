@@ -89,34 +89,38 @@ sn_clip *sn_clip_in_place(const sn_clip *clip, sn_error *error) {
 
 /* Each joint takes its counterpart's turn away from the T-pose, reflected. That holds whatever way the
  * joints' own axes point. */
-static void mirror_frame(const sn_transform *source, const sn_pose *from, sn_pose *to) {
+static void mirror_frame(const sn_transform *source, const sn_pose *from, versors *turned, sn_pose *to) {
   const sn_skeleton *skeleton = to->skeleton;
   int root = sn_skeleton_root(skeleton);
   for (int j = 0; j < skeleton->joint_count; j++) {
     int other = skeleton->counterpart[j];
     sn_transform local = skeleton->joints[j].rest, mirrored = sn_pose_local(from, other);
     local.scale = mirrored.scale;
-    sn_pose_set_local(to, j, local);
     versors turn = q_mul(source[other].rotation, q_inverse(skeleton->t_world[other].rotation));
-    sn_pose_set_world_rotation(
-        to, j, q_mul(q_make(turn.x, -turn.y, -turn.z, turn.w), skeleton->t_world[j].rotation));
+    turned[j] = q_mul(q_make(turn.x, -turn.y, -turn.z, turn.w), skeleton->t_world[j].rotation);
+    int parent = sn_parent(skeleton, j);
+    local.rotation = q_unit(parent == SN_NO_JOINT ? turned[j] : q_mul(q_inverse(turned[parent]), turned[j]));
+    sn_pose_set_local(to, j, local);
 
     bool slides = v3_distance(mirrored.position, skeleton->joints[other].rest.position) > 0;
-    if (slides || sn_skeleton_descends(skeleton, root, j))
+    if (slides || (j <= root && sn_skeleton_descends(skeleton, root, j)))
       sn_pose_set_world_position(to, j, v3_mul(source[other].position, v3(-1, 1, 1)));
   }
 }
 
 sn_clip *sn_clip_mirror(const sn_clip *clip, sn_error *error) {
   sn_transform *world = sn_allocate((size_t)clip->skeleton->joint_count, sizeof *world, error);
-  sn_clip *out = world ? sn_clip_allocate(clip->skeleton, clip->frame_count, clip->frame_time, error) : NULL;
+  versors *turned = sn_allocate((size_t)clip->skeleton->joint_count, sizeof *turned, error);
+  sn_clip *out =
+      world && turned ? sn_clip_allocate(clip->skeleton, clip->frame_count, clip->frame_time, error) : NULL;
   for (int n = 0; out && n < out->frame_count; n++) {
     sn_pose from = sn_clip_frame(clip, n), to = sn_clip_frame(out, n);
     sn_pose_world_all(&from, world);
     sn_pose_copy(&to, &from); /* for its morphs */
-    mirror_frame(world, &from, &to);
+    mirror_frame(world, &from, turned, &to);
   }
   free(world);
+  free(turned);
   out = sn_clip_carry(sn_clip_finish(out, error), clip, error);
   for (int n = 0; out && n < out->events.count; n++)
     if (strcmp(out->events.marks[n].name, SN_FOOTSTEP) == 0)

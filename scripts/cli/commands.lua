@@ -93,13 +93,13 @@ local function add_graph_command(parser)
   graph:option("--without", "No parts with this tag."):argname("TAG"):count "*"
   graph:flag("--mirror", "Add a mirror image of each take.")
   for _, option in ipairs {
-    { "--threshold", "METRES", "The distance under which frames are joined; 0.06 by default." },
+    { "--threshold", "METRES", "The distance under which frames are joined; 0.09 by default." },
     { "--window", "S", "Seconds over which they are compared; 0.3 by default." },
     { "--positions", "N", "The factor on the gaps between joints; 1 by default." },
     { "--velocities", "S", "Seconds by which differences of velocity count; 0 by default." },
     { "--rotations", "METRES", "What a radian of difference counts for; 0 by default." },
     { "--shortest", "S", "Seconds of the shortest edge; 0.35 by default." },
-    { "--choices", "N", "About the most jumps from one node; 8 by default." },
+    { "--choices", "N", "About the most jumps from one node; 12 by default." },
   } do
     graph:option(option[1], option[3]):argname(option[2]):convert(amount)
   end
@@ -108,6 +108,7 @@ local function add_graph_command(parser)
 end
 
 local EXAMPLES = {
+  bench = { "sinew bench", "sinew bench search --json --clips takes/" },
   graph = {
     "sinew graph takes/ -o graph.lua --matrix graph.png",
     "sinew graph takes/ -o walks.lua --tag locomotion --mirror",
@@ -195,10 +196,24 @@ function commands.parser()
 
   local graph = add_graph_command(parser)
 
+  local bench = parser:command("bench", "Time the engine against plain baselines, and check that they agree.")
+  bench:argument("names", "Which to run; by default all."):args("*"):argname("NAME"):choices { "search" }
+  bench:flag("--json", "As JSON.")
+  bench:option("--clips", "A folder of takes for `search`; by default the corpus's, if it is found."):argname "DIR"
+
   local new = parser:command("new", "Make a starter project: a scene, a controller, a spec and editor settings.")
   new:argument("folder", "It must be new or empty."):argname "DIR"
 
-  local all = { new = new, run = run, view = view, info = info, convert = convert, retarget = retarget, graph = graph }
+  local all = {
+    new = new,
+    run = run,
+    view = view,
+    info = info,
+    convert = convert,
+    retarget = retarget,
+    graph = graph,
+    bench = bench,
+  }
   for name, command in pairs(all) do
     command:epilog(examples(EXAMPLES[name]))
   end

@@ -71,8 +71,9 @@ function host.interrupted() end
 
 ---@param width integer
 ---@param height integer
+---@param pixels? string rows of RGB
 ---@return sinew.Image
-function host.image(width, height) end
+function host.image(width, height, pixels) end
 
 ---@return sinew.Image # the last picture rendered
 function host.capture() end
@@ -174,3 +175,9 @@ function host.stroke(r, g, b, a, on_top, x, y, to_x, to_y, width) end
 
 ---@return string # "file:line: " of the script that was last refused a block of memory, or nothing
 function host.place_of_refusal() end
+
+---@param database sinew.Database
+---@param scales number[]
+---@param queries number[][]
+---@return number baseline_seconds, number seconds, integer disagreements
+function host.time_search(database, scales, queries) end

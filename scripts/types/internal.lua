@@ -81,6 +81,17 @@ function core.file_stamp(path) end
 function core.make_folder(path) end
 
 ---@param path string
+---@return string[]? # in no order; nil if it is no folder
+function core.list_folder(path) end
+
+---@return boolean # true if standard error is one
+function core.has_terminal() end
+
+---@param name? string a set of vector instructions to change to
+---@return string? # the set in use; nil if there is no such set
+function core.simd(name) end
+
+---@param path string
 ---@return string?
 function core.real_path(path) end
 

@@ -19,8 +19,9 @@ function core.motion(clip, skeleton) end
 
 ---@param from number
 ---@param to number
+---@param loop? boolean
 ---@return sinew.Vec3 offset, number turn
-function Motion:step(from, to) end
+function Motion:step(from, to, loop) end
 
 ---@param time number
 ---@return sinew.Pose # relative to the facing frame
@@ -139,6 +140,13 @@ function core.node.remove(animator, id) end
 ---@param animator sinew.Animator
 ---@param id integer
 function core.node.move_last(animator, id) end
+
+---@param animator sinew.Animator
+---@param id integer
+---@param x number
+---@param z number
+---@param turn number
+function core.node.set_correction(animator, id, x, z, turn) end
 
 ---@param animator sinew.Animator
 ---@param id integer

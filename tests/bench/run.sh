@@ -3,6 +3,9 @@
 set -euo pipefail
 cd "$(dirname "$0")/../.."
 
+build/sinew bench
+
+echo
 SINEW_CORPUS=$(realpath -m "${SINEW_CORPUS:-../shared/corpus}") \
   LUA_PATH="scripts/?.lua;scripts/?/init.lua;tests/?.lua;;" LUA_CPATH="build/lua/?.so;;" lua5.4 tests/bench/ik.lua "$@"
 

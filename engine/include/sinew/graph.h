@@ -25,7 +25,7 @@ sn_matrix_settings sn_matrix_defaults(void);
  * so memory grows in step with the frames. */
 typedef struct sn_matrix sn_matrix;
 
-enum { SN_MINIMA_A_FRAME = 16 };
+enum { SN_MINIMA_A_FRAME = 32 };
 
 sn_matrix *sn_matrix_create(const sn_stretch *stretches, int count, const sn_matrix_settings *settings,
                             sn_error *error);

@@ -10,13 +10,13 @@ local build = {}
 ---The distance of two frames is the root mean square of three terms, over a window and over the chief joints of a
 ---body scaled to 1.8 m.
 ---@class sinew.GraphOptions
----@field threshold? number metres of distance under which two frames may be joined, and up to twice that at a run; 0.06 by default
+---@field threshold? number metres of distance under which two frames may be joined, and up to twice that at a run; 0.09 by default
 ---@field window? number seconds; 0.3 by default
 ---@field positions? number the factor on the gaps between joints; 1 by default
 ---@field velocities? number seconds by which their differences of velocity are multiplied; 0 by default
 ---@field rotations? number metres for a radian of difference in their rotations; 0 by default
 ---@field shortest? number seconds of the shortest edge; 0.35 by default
----@field choices? integer about the most jumps from one node; 8 by default
+---@field choices? integer about the most jumps from one node; 12 by default
 ---@field rate? number frames a second that are compared; 30 by default
 
 local FIELDS = {}
@@ -78,7 +78,7 @@ end
 ---@param options? sinew.GraphOptions
 ---@return sinew.Graph
 function build.cut(set, matrix, stretches, options)
-  local made, result = pcall(graph.new, define(stretches, matrix:cut(math.max(options and options.choices or 8, 0))))
+  local made, result = pcall(graph.new, define(stretches, matrix:cut(math.max(options and options.choices or 12, 0))))
   if not made and tostring(result):find "in a circle" then
     check.fail "no part of the takes can be joined up with itself; give more takes, or a higher threshold"
   end

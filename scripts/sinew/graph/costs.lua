@@ -15,7 +15,7 @@ local costs = {}
 local FIELDS = { weight = "number|nil", speed = parameter.KINDS .. "|nil" }
 local SPACING = 0.1 -- metres between the points of a path that are looked up
 local BRAKING = 0.8 -- metres a second squared, toward the end of a path
-local FACING = 0.25 -- square metres a second that a right angle off the way is worth
+local FACING = 0.7 -- the cost of a second at right angles to the way, at 1 m/s
 
 ---Makes a cost that looks at its subject once for each search.
 ---@param name string
@@ -41,6 +41,19 @@ local function new(name, subject, options, prepare)
   return cost
 end
 
+---Falling short costs more the longer it has lasted, or standing would be cheaper than any start that is not perfect.
+---@param step sinew.Step
+---@param speed number along the way
+---@param wanted number
+---@return number # a second
+local function pace_cost(step, speed, wanted)
+  local short = wanted - speed
+  local impatience = ((step.before.impatience or 0) + math.max(short - 0.4 * wanted, 0) * step.duration)
+    * (short > 0.4 * wanted and 1 or 0.5)
+  step.impatience = math.min(impatience, 10)
+  return short * short * (short > 0 and 1 + 2 * impatience or 1)
+end
+
 ---Follows the stick: travel at a velocity, and face along it.
 ---@param velocity? sinew.VectorParameter in the world; the character's `wanted_velocity` by default
 ---@param options? sinew.CostOptions
@@ -50,11 +63,13 @@ function costs.stick(velocity, options)
   return new("stick", velocity or "wanted_velocity", options, function(wanted, _, first)
     local x, _, z = check.point(wanted, "stick: the velocity"):unpack()
     local speed, heading = math.sqrt(x * x + z * z), math.atan(x, z)
+    local sin, cos = math.sin(heading), math.cos(heading)
     first.plan.wanted_path = { first.position, first.position + core.vec3(x, 0, z) * 2 }
     return function(step)
       local before, duration = step.before, step.duration
-      local off = ((step.x - before.x) / duration - x) ^ 2 + ((step.z - before.z) / duration - z) ^ 2
-      return (off + math.min(speed, 1.5) * (1 - math.cos(step.yaw - heading))) * duration
+      local vx, vz = (step.x - before.x) / duration, (step.z - before.z) / duration
+      local facing = FACING * math.min(speed, 1.5) * (1 - math.cos(step.yaw - heading))
+      return (pace_cost(step, vx * sin + vz * cos, speed) + (vx * cos - vz * sin) ^ 2 + facing) * duration
     end
   end)
 end
@@ -85,7 +100,9 @@ end
 local function along_path(path, first, speed, key)
   local samples, length, closed, known = samples_of(path), path.length, path.closed, first[key]
   local xs, zs, yaws, spacing, count = samples.x, samples.z, samples.yaw, samples.spacing, samples.count
-  first[key] = known and path:nearest(first.position, known - 0.5, known + 0.5)
+  -- Far from the start of an open path, it first makes for that.
+  first[key] = known == 0 and not closed and 0
+    or known and path:nearest(first.position, known - 0.5, known + 0.5)
     or closed and path:nearest(first.position)
     or 0
   return function(step)
@@ -98,13 +115,19 @@ local function along_path(path, first, speed, key)
     local along = math.max(index * spacing + math.min(ahead, spacing), start)
     along = closed and along or math.min(along, length)
     local wanted = closed and speed or math.min(speed, math.sqrt(2 * BRAKING * (length - (start + along) / 2)))
+    along = start == 0 and not closed and (ahead < -index * spacing or x * x + z * z > 1) and 0 or along
     local off = aside * aside + (index * spacing + ahead - along) ^ 2
+    local facing = FACING * wanted * (1 - math.cos(step.yaw - yaws[at]))
     step[key] = along
-    return (
-      4 * off
-      + ((along - start) / duration - wanted) ^ 2
-      + 4 * FACING * wanted * (1 - math.cos(step.yaw - yaws[at]))
-    ) * duration
+    if along == 0 and not closed then
+      local before = step.before
+      local gap = math.sqrt((step.x - xs[0]) ^ 2 + (step.z - zs[0]) ^ 2)
+      return (
+        pace_cost(step, (math.sqrt((before.x - xs[0]) ^ 2 + (before.z - zs[0]) ^ 2) - gap) / duration, wanted)
+        + facing * math.min(1 / gap, 1)
+      ) * duration
+    end
+    return (4 * off / math.sqrt(1 + 4 * off) + pace_cost(step, (along - start) / duration, wanted) + facing) * duration
   end
 end
 
@@ -159,41 +182,45 @@ function costs.obstacles(options)
   end)
 end
 
-local MISSED = 0.45 -- metres from its foothold at which a step counts as missing it, for a 1.8 m character
+local STEP_TIME, MISSED = 0.56, 0.35 -- seconds from one foothold to the next; metres at which one is missed outright
+local trails = setmetatable({}, { __mode = "k" })
 
----Steps on some points in turn, with either foot. `step[footholds]` is how many of them have been stepped on.
+---@param list sinew.Vec3[]
+---@return { points: sinew.Vec3[], path: sinew.Path, spacing: number }
+local function trail_of(list)
+  if not trails[list] then
+    local points, middles = {}, {}
+    for index = 1, math.max(check.length(check.is(list, "table", "footholds")), 2) do
+      points[index] = check.point(list[index], ("footholds: point %d"):format(index)):flat()
+      middles[index] = points[index]:lerp(points[index - 1] or points[index], 0.5)
+    end
+    middles[#middles + 1] = points[#points]
+    local path = paths.polyline(middles, { closed = false })
+    trails[list] = { points = points, path = path, spacing = path.length / (#points - 1) }
+  end
+  return trails[list]
+end
+
+---Steps on some points in turn, with either foot, and stops on the last. To change them, give a new list.
 ---@param footholds sinew.Vec3[]|string|fun(character: sinew.Character): sinew.Vec3[]? where the ankles should stand
 ---@param options? sinew.CostOptions
 ---@return sinew.Cost
 function costs.footholds(footholds, options)
   check.is(footholds, "table|string|function", "footholds")
-  return new("footholds", footholds, options, function(list, character, first)
-    local points, missed = {}, MISSED * character._scale
-    for index = 1, check.length(check.is(list, "table", "footholds")) do
-      points[index] = check.point(list[index], ("footholds: point %d"):format(index))
-    end
-    first[list] = first[list] or 0
+  return new("footholds", footholds, options, function(list, character, first, speed)
+    local trail, missed = trail_of(list), MISSED * character._scale
+    local walking =
+      along_path(trail.path, first, options and options.speed and speed or trail.spacing / STEP_TIME, trail)
     return function(step)
-      local taken, cost = step.before[list], 0
-      for _, footstep in ipairs(step.footsteps) do
-        local gap = points[taken + 1] and (footstep.position - points[taken + 1]):flat():length()
-        local after = points[taken + 2] and (footstep.position - points[taken + 2]):flat():length()
-        if after and after < gap then
-          taken, cost, gap = taken + 1, cost + 20 * missed ^ 2, after
+      local cost, near = 0.3 * walking(step), math.floor(step[trail] / trail.spacing)
+      for _, footstep in ipairs(step[trail] > 0 and step.before[trail] < trail.path.length and step.footsteps or {}) do
+        local gap = missed
+        for index = math.max(near - 2, 1), math.min(near + 4, #trail.points) do
+          gap = math.min(gap, footstep.position:flat():distance(trail.points[index]))
         end
-        -- Steps on the way to the first are free.
-        if gap and (gap < missed or taken > 0) then
-          cost = cost + 20 * math.min(gap, 1.5 * missed) ^ 2
-          taken = taken + (gap < missed and 1 or 0)
-        end
+        cost = cost + (gap / missed) ^ 2
       end
-      step[list] = taken
-      local target = points[math.min(taken + 1, #points)]
-      local far = target and math.max(math.sqrt((step.x - target.x) ^ 2 + (step.z - target.z) ^ 2) - 1.5 * missed, 0)
-        or 0
-      local idle = taken < #points and math.max(0.8 * character._scale - step.distance / step.duration, 0)
-        or step.distance / step.duration
-      return cost + (2 * far + 4 * idle * idle) * step.duration
+      return cost
     end
   end)
 end

@@ -10,7 +10,7 @@ local walk = {}
 ---@class sinew.WalkOptions
 ---@field cost? sinew.Cost|sinew.Cost[] a list is summed; with none, the walk is random
 ---@field horizon? number seconds that a plan looks ahead; 2.2 by default
----@field budget? integer edges that a search may cost before it takes the best so far; 600 by default
+---@field budget? integer edges that a search may cost before it takes the best so far; 1000 by default
 ---@field blend? number seconds over which a jump dies away at a walk, and less at a run; 0.3 by default
 
 local Walk = reel.class()
@@ -144,8 +144,11 @@ end
 ---@return sinew.Node
 function walk.new(which, options)
   options = check.fields(options or {}, FIELDS, "graph_walk")
-  local self =
-    { graph = check.is(which, "graph", "graph_walk"), horizon = options.horizon or 2.2, budget = options.budget or 600 }
+  local self = {
+    graph = check.is(which, "graph", "graph_walk"),
+    horizon = options.horizon or 2.2,
+    budget = options.budget or 1000,
+  }
   self.costs, self.blend = type(options.cost) == "function" and { options.cost } or options.cost, options.blend or 0.3
   for index = 1, self.costs and math.max(check.length(self.costs), 1) or 0 do
     check.is(self.costs[index], "function", ("graph_walk: cost %d"):format(index))

@@ -20,14 +20,15 @@ local raw = {}
 ---@field tags table<string, sinew.Spans> the built-in ones, once they have been asked for
 ---@field on table<sinew.Skeleton, sinew.Clip[]> as it is, and mirrored
 
-local DEEPEST = 4
+local DEEPEST, STEPS_A_SECOND = 4, 60 -- folders; frames between steps are never seen
 local prepared = setmetatable({}, { __mode = "k" })
 
 ---@param clip sinew.Clip
 ---@return table
 local function prepare(clip)
   if not prepared[clip] then
-    local grounded = clip.skeleton.humanoid and clip:on_ground() or clip
+    local slim = clip.frame_count > 1.5 * STEPS_A_SECOND * clip.duration + 2 and clip:resample(STEPS_A_SECOND) or clip
+    local grounded = slim.skeleton.humanoid and slim:on_ground() or slim
     local motion = core.motion(grounded, grounded.skeleton)
     -- An action that ends as it began, such as a turn on the spot, does not go on by itself.
     local step, turn = motion:step(0, motion.duration)

@@ -1,0 +1,78 @@
+-- sinew bench: each benchmark times a baseline and the engine by turns, and checks that they agree.
+local check = require "sinew.check"
+local core = require "sinew.core"
+local json = require "dkjson"
+local locations = require "sinew.locations"
+local report = require "cli.report"
+local sinew = require "sinew"
+
+local NAMES, ROUNDS = { "search" }, 7
+
+---@class cli.BenchSetup
+---@field takes string a folder of takes, or the mannequin
+
+---@class cli.Benchmark
+---@field per string what one unit of work is
+---@field count number of those in a round
+---@field facts table<string, any>
+---@field round fun(): number, number, string? the seconds of the baseline and of ours, and any disagreement
+
+---@param values number[]
+---@return number
+local function median(values)
+  table.sort(values)
+  return values[(#values + 1) // 2]
+end
+
+---@param name string
+---@param setup cli.BenchSetup
+---@return table
+local function measure(name, setup)
+  sinew.reset()
+  math.randomseed(0)
+  local benchmark, baselines, ours, ratios = require("cli.benchmarks." .. name)(setup), {}, {}, {}
+  for round = 1, ROUNDS do
+    local problem
+    baselines[round], ours[round], problem = benchmark.round()
+    report.expect(not problem, ("%s: %s"):format(name, problem))
+    ratios[round] = baselines[round] / ours[round]
+  end
+  local scale = 1e9 / benchmark.count
+  local times = { ratio = median(ratios), baseline_ns = median(baselines) * scale, ns = median(ours) * scale }
+  return check.merge(check.merge(benchmark.facts, times), { per = benchmark.per, simd = core.simd() })
+end
+
+---@param within string
+---@return string? # a path in the corpus of real data, or among what `make mocap` downloads
+local function real_data(within)
+  for _, folder in ipairs { os.getenv "SINEW_CORPUS" or locations.home .. "/../shared/corpus", locations.home } do
+    local path = core.real_path(folder .. "/mocap/" .. within)
+    if path then
+      return path
+    end
+  end
+end
+
+---@param options table
+return function(options)
+  local setup, results = { takes = options.clips or real_data "accad" or "mannequin" }, {}
+  for _, name in ipairs(options.names[1] and options.names or NAMES) do
+    local result = measure(name, setup)
+    results[name] = result
+    if not options.json then
+      local facts = {}
+      for _, key in ipairs(check.sorted_keys(result)) do
+        facts[#facts + 1] = not (" ratio baseline_ns ns per "):find(" " .. key .. " ")
+            and ("%s %s"):format(key, result[key])
+          or nil
+      end
+      local line = "%-8s %5.1f times the baseline: %.4g ns a %s against %.4g (%s)"
+      print(line:format(name, result.ratio, result.ns, result.per, result.baseline_ns, table.concat(facts, ", ")))
+    end
+  end
+  if options.json then
+    print(
+      json.encode(results, { indent = true, keyorder = { "ratio", "ns", "baseline_ns", "per", table.unpack(NAMES) } })
+    )
+  end
+end
