@@ -18,3 +18,6 @@ picture avoidance 1000x560 6.5 scripts/examples/avoidance.lua
 picture interaction 900x440 4.02 scripts/examples/interaction.lua
 picture inspector 1280x720 13 scripts/examples/playground.lua --input scripts/examples/playground/route.txt --inspect
 build/sinew run tools/pictures/loop.lua -- docs/pictures/loop.gif
+picture matching 1280x720 5.3 scripts/examples/matching.lua --input tools/pictures/matching.txt --inspect
+picture motion_graph 1000x480 13 scripts/examples/motion_graph.lua -- --mode eight
+build/sinew graph mannequin --tag locomotion -o build/graph.lua --matrix docs/pictures/matrix.png --size 700

@@ -17,13 +17,12 @@ local function bend(name, figures, turn)
   local radius = stride / math.rad(turn)
   local lean = math.atan(figures.speed ^ 2 / radius / 9.81)
   local function on_circle(phase, point)
-    local heading = rig.turn(turn * phase, 0, 0)
-    return heading * (point - vec3(radius, 0, stride * phase)) + vec3(radius, 0, 0), heading
+    return rig.turn(turn * phase, 0, 0) * (point - vec3(radius, 0, stride * phase)) + vec3(radius, 0, 0)
   end
   return rig.bake(name, figures.cycle, 60, function(time)
     local phase = time / figures.cycle
-    local controls, heading = controls_at(phase, vec3(0, 0, stride * phase))
-    controls.hips, heading = on_circle(phase, controls.hips + vec3(0.7 * math.sin(lean), -0.12 * lean, 0))
+    local controls, heading = controls_at(phase, vec3(0, 0, stride * phase)), rig.turn(turn * phase, 0, 0)
+    controls.hips = on_circle(phase, controls.hips + vec3(0.7 * math.sin(lean), -0.12 * lean, 0))
     local tilt = rig.turn(0, 0, -0.8 * math.deg(lean))
     controls.pelvis = heading * tilt * controls.pelvis
     controls.chest = heading * rig.turn(0.06 * turn, 0, 0) * tilt * controls.chest

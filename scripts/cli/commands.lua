@@ -80,6 +80,12 @@ local function amount(text)
     ("expected a number from 0 to 1000, not '%s'"):format(text)
 end
 
+---@param text string
+---@return integer?, string?
+local function side(text)
+  return (size(text .. "x" .. text) or {})[1], ("expected 16 to 4096 pixels, not '%s'"):format(text)
+end
+
 ---@param parser table
 ---@return table
 local function add_graph_command(parser)
@@ -87,6 +93,7 @@ local function add_graph_command(parser)
   graph:argument("clips", "Files, FILE#NAME, or folders."):args("+"):argname "CLIP"
   graph:option("-o --out", "The script to write."):argname("OUT.lua"):count(1)
   graph:option("--matrix", "Write a picture of the distances, with the minima in red."):argname "OUT.png"
+  graph:option("--size", "The most pixels a side of that; 2048 by default."):argname("N"):convert(side)
   graph:option("--only", "Only takes of this name, where * is any text."):argname("NAME"):count "*"
   graph:option("--except", "No takes of this name."):argname("NAME"):count "*"
   graph:option("--tag", "Only the parts with this tag, such as locomotion or walk."):argname("TAG"):count "*"

@@ -55,7 +55,7 @@ return function(options)
   for name in ("threshold window positions velocities rotations shortest choices"):gmatch "%S+" do
     settings[name] = options[name]
   end
-  local matrix, stretches = build.matrix(chosen, settings, options.matrix and PICTURE_SIZE)
+  local matrix, stretches = build.matrix(chosen, settings, options.matrix and (options.size or PICTURE_SIZE))
   if options.matrix then
     local pixels, size = matrix:picture()
     report.expect(host.image(size, size, pixels):save(options.matrix))

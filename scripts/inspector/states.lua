@@ -69,8 +69,11 @@ end
 ---@param width number
 local function draw_costs(costs, x, y, width)
   ui.text("Costs", x, y, width)
-  ui.text("wanted", x + width - 120, y, 56, colors.cool)
-  ui.text("chosen", x + width - 56, y, 56, colors.good, 1)
+  for index, name in ipairs { "wanted", "chosen" } do
+    local left = x + width - 72 - (2 - index) * 88
+    ui.line(left, y + 9, left + 18, y + 9, index == 1 and colors.cool or colors.good, 3)
+    ui.text(name, left + 24, y, 48, colors.dim)
+  end
   for index, own in ipairs(costs) do
     local top = y + index * ROW
     ui.text(own.name, x, top, width - 170, colors.dim)

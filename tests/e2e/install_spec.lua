@@ -39,7 +39,8 @@ describe("an install that has been moved", function()
   it("finds its importer, from the program and from a stock Lua", function()
     local folder = support.folder { ["a.obj"] = "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n" }
     program.succeed { folder = folder, program = prefix .. "/bin/sinew", "info", "a.obj" }
-    local code = ([[package.path, package.cpath = "P/share/lua/5.4/?.lua;P/share/lua/5.4/?/init.lua", "P/lib/lua/5.4/?.so"
+    local code = ([[package.path = "P/share/lua/5.4/?.lua;P/share/lua/5.4/?/init.lua"
+      package.cpath = "P/lib/lua/5.4/?.so"
       print(#require("sinew").load("a.obj").meshes)]]):gsub("P/", prefix .. "/")
     assert.equal("1\n", program.succeed({ folder = folder, env = STOCK_LUA, program = "lua5.4", "-e", code }).output)
   end)

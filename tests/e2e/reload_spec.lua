@@ -132,7 +132,7 @@ describe("saving a script", function()
 
   it("lets a running sequence finish, and what it calls is new", function()
     local live = start()
-    live.type "sinew.sequence(function() sinew.wait(function() return hero.count == 1 end) hero.heard = tuning.word end)"
+    live.type "sinew.sequence(function() repeat sinew.wait() until hero.count == 1 hero.heard = tuning.word end)"
     live.edit("tuning.lua", "one", "two")
     live.edit("hero.lua", "count = 0", "count = 1")
     live.until_true "hero.heard == 'two'"

@@ -12,6 +12,7 @@ local LEFT_OUT = {
   write_file = true,
   check_writable = true,
   sleep = true,
+  make_folder = true,
 }
 
 local function sample_values()
@@ -37,7 +38,18 @@ local function sample_values()
   typed.terrain =
     { core.terrain { { kind = "stairs", size = { 1, 1, 1 }, steps = 3 }, { kind = "ramp", size = { 1e6, 1e-4, 1 } } } }
   typed.chain, typed.feet = { core.chain(typed.animator[1], "Spine") }, { core.feet(typed.animator[1]) }
+  local stretches = {
+    { motion = typed.motion[1], loop = true },
+    { motion = typed.motion[2] },
+    { motion = typed.motion[1], from = 0.2, to = 1 },
+  }
+  local features = { { kind = "velocity", joint = 1 }, { kind = "path", seconds = 1 }, { kind = "curve", curve = "x" } }
+  typed.database = { core.database(stretches, features, { { stretch = 1, to = 1, tags = 3 } }, 30, 0.1) }
+  typed.matrix = { core.matrix(stretches, { picture_size = 100 }), core.matrix({ stretches[2] }, { window = 4 }) }
   local all = {
+    stretches,
+    features,
+    { 1, 2, 3, 4, 5, 6 },
     0,
     1,
     2,

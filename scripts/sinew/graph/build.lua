@@ -10,7 +10,7 @@ local build = {}
 ---The distance of two frames is the root mean square of three terms, over a window and over the chief joints of a
 ---body scaled to 1.8 m.
 ---@class sinew.GraphOptions
----@field threshold? number metres of distance under which two frames may be joined, and up to twice that at a run; 0.09 by default
+---@field threshold? number metres under which two frames are joined, and up to twice that at a run; 0.09 by default
 ---@field window? number seconds; 0.3 by default
 ---@field positions? number the factor on the gaps between joints; 1 by default
 ---@field velocities? number seconds by which their differences of velocity are multiplied; 0 by default

@@ -21,7 +21,7 @@ local FACING = 0.7 -- the cost of a second at right angles to the way, at 1 m/s
 ---@param name string
 ---@param subject any
 ---@param options? sinew.CostOptions
----@param prepare fun(value: any, character: sinew.Character, first: sinew.Step, speed: number): (fun(step: sinew.Step): number)?
+---@param prepare fun(value: any, character: sinew.Character, first: sinew.Step, speed: number): function?
 ---@return sinew.Cost
 local function new(name, subject, options, prepare)
   options = check.fields(options or {}, FIELDS, name)

@@ -23,7 +23,7 @@ local matching = {}
 ---@field stickiness? sinew.Parameter the cost by which a frame must beat the one that plays; 0.5 by default
 ---@field pose_limit? sinew.Parameter the cost of positions and velocities past which a jump is put off; 4 by default
 ---@field blend? sinew.Parameter seconds over which a jump dies away at a walk, and less at a run; 0.25 by default
----@field adjust? sinew.Parameter the share of its own speed at which the character is drawn to the body; 0.08 by default
+---@field adjust? sinew.Parameter the share of its speed at which the character is drawn to the body; 0.08 by default
 ---@field turn_adjust? sinew.Parameter the most radians a second that are added to its turns; 2.5 by default
 ---@field stretch? sinew.Parameter the share by which playback may speed up or slow down; 0.15 by default
 ---@field max_distance? sinew.Parameter metres between the character and the body; 0.1 by default
@@ -127,8 +127,8 @@ local function keep_matched(character, playback, velocity, dt)
   if plays_on and (dt == 0 or playback.wait > 1e-6 and velocity:distance(playback.asked) < SUDDEN) then
     return time
   end
-  local place, found = search.run(character, playback, time, plays_on)
-  playback.wait, playback.asked = settings.interval * (place and 2 or 1), velocity
+  local place, found, gave_way = search.run(character, playback, time, plays_on)
+  playback.wait, playback.asked = settings.interval * (place and not gave_way and 2 or 1), velocity
   if place then
     playback.place, playback.has_pose = place, true
     reel.jump(character, playback, playback.matches.stretches[place], found, settings.blend)

@@ -117,7 +117,7 @@ end
 ---@param playback sinew.MatchingPlayback
 ---@param to_beat? integer the frame that plays, if it may play on
 ---@param ... any the tags, and the frames to pass over
----@return integer? frame, integer place, number time
+---@return integer? frame, integer place, number time, boolean gave_way
 local function find(playback, to_beat, ...)
   local settings, scales = playback.settings, playback.scales
   local limit = settings.pose_limit * (1 + RELENTS * playback.refusals)
@@ -126,7 +126,7 @@ local function find(playback, to_beat, ...)
     local frame, place, time = playback.matches.database:search(playback.query, scales, bound, ...)
     if not frame or try == TRIES or cost_of(playback, frame, true) <= limit then
       playback.refusals = try > 0 and not frame and playback.refusals + 1 or 0
-      return frame, place, time
+      return frame, place, time, try > 0
     end
     for _, group in ipairs(playback.node.groups) do
       for at = group.first, group.is_of_pose and 0 or group.last do
@@ -141,6 +141,7 @@ end
 ---@param time? number of what plays
 ---@param plays_on? boolean it has not come to its end
 ---@return integer? place, number time # to jump to
+---@return boolean gave_way the trajectory did
 function search.run(character, playback, time, plays_on)
   local definition, database, bits = playback.node, playback.matches.database, playback.matches.bits
   local needed, barred = search.mask(bits, definition.tags, character), search.mask(bits, definition.without, character)
@@ -159,7 +160,8 @@ function search.run(character, playback, time, plays_on)
     and playback.body.goal_x == 0
     and playback.body.goal_z == 0
     and character.velocity:length() < 0.2
-  local frame, place, found = find(playback, to_beat, needed | (rests and features.LASTING or 0), barred, first, last)
+  local frame, place, found, gave_way =
+    find(playback, to_beat, needed | (rests and features.LASTING or 0), barred, first, last)
   if not frame and not to_beat then
     frame, place, found = find(playback, nil, needed, barred)
     if not frame then
@@ -174,7 +176,7 @@ function search.run(character, playback, time, plays_on)
   if character._inspection then
     explain(character, playback, frame or playing)
   end
-  return place, found
+  return place, found, gave_way
 end
 
 return search

@@ -124,7 +124,8 @@ function Takes:quantile(measure, share)
     end
   end
   table.sort(values)
-  return values[math.floor(math.min(math.max(check.is(share or 0.5, "number", "quantile"), 0), 1) * (#values - 1) + 1.5)]
+  share = math.min(math.max(check.is(share or 0.5, "number", "quantile"), 0), 1)
+  return values[math.floor(share * (#values - 1) + 1.5)]
 end
 
 ---A kept span on a model, as the engine takes it.
