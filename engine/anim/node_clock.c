@@ -197,10 +197,12 @@ static void advance(sn_node *node, tick now) {
   now.reversed ^= node->rate < 0;
   now.finishing |= node->finishing;
   node->animator->ghost |= node->ghost && now.current;
+  sn_root_step velocity = node->velocity;
   if (node->kind == SN_CLIP_NODE) advance_clip(node, &now);
   if (node->kind == SN_SWITCH_NODE) advance_switch(node, &now);
   if (node->kind == SN_LAYERS_NODE) advance_layers(node, &now);
   if (sn_node_is_blend(node)) advance_blend(node, now);
+  if (!(now.dt > 0)) node->velocity = velocity; /* which stays that of the last real step */
   if (now.dt > 0 && now.rate != 0) node->fresh = false;
 }
 

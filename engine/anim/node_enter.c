@@ -120,7 +120,6 @@ bool sn_node_enter(sn_node *node, const sn_entry *entry, sn_error *error) {
   sn_nodes_advance(node->animator, 0);
   if (!outgoing) return true;
   outgoing->finishing = entry->finishes;
-  node->parent->velocity = old_velocity;
   if (entry->inertialize && entry->blend > 0 && !measure_inertia(node, error)) return false;
   node->old_velocity = old_velocity;
   node->fade_elapsed = 0;

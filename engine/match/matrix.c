@@ -21,7 +21,7 @@ sn_matrix_settings sn_matrix_defaults(void) {
 
 static bool check(const sn_matrix_settings *s, sn_error *error) {
   if (!(s->window >= 0 && s->window * s->rate <= 2 * SN_MOST_REACH))
-    return SN_FAIL(error, "the window must span 0 to %d frames", 2 * SN_MOST_REACH);
+    return SN_FAIL(error, "the window must be 0 to %g seconds", 2 * SN_MOST_REACH / s->rate);
   if (!(s->positions >= 0 && s->velocities >= 0 && s->rotations >= 0 &&
         s->positions + s->velocities + s->rotations > 0) ||
       s->positions + s->velocities + s->rotations > 1000)

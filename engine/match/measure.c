@@ -41,6 +41,8 @@ static void measure_body(const gauge *g, int n, const sn_transform *now, const s
   row(g, SN_BOUNCE)[n] = now[root].position.y / skeleton->height;
   for (int hand = SN_HAND; hand <= SN_HAND + SN_RIGHT && roles[hand] != SN_NO_JOINT; hand++) {
     reach = fminf(reach, now[roles[hand]].position.z / skeleton->height);
+    float lift = (now[roles[hand]].position.y - now[root].position.y) / skeleton->height;
+    row(g, SN_HANDS)[n] = hand == SN_HAND ? lift : fmaxf(row(g, SN_HANDS)[n], lift);
     gesture = fmaxf(gesture, v3_distance(now[roles[hand]].position, before[roles[hand]].position));
   }
   row(g, SN_REACH)[n] = isfinite(reach) ? reach : 0;

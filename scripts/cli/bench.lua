@@ -42,6 +42,12 @@ local function measure(name, setup)
   return check.merge(check.merge(benchmark.facts, times), { per = benchmark.per, simd = core.simd() })
 end
 
+---@param nanoseconds number
+---@return string
+local function in_words(nanoseconds)
+  return nanoseconds < 1e4 and ("%.1f ns"):format(nanoseconds) or ("%.1f µs"):format(nanoseconds / 1000)
+end
+
 ---@param within string
 ---@return string? # a path in the corpus of real data, or among what `make mocap` downloads
 local function real_data(within)
@@ -66,8 +72,17 @@ return function(options)
             and ("%s %s"):format(key, result[key])
           or nil
       end
-      local line = "%-8s %5.1f times the baseline: %.4g ns a %s against %.4g (%s)"
-      print(line:format(name, result.ratio, result.ns, result.per, result.baseline_ns, table.concat(facts, ", ")))
+      local line = "%-8s %5.1f times the baseline: %s a %s against %s (%s)"
+      print(
+        line:format(
+          name,
+          result.ratio,
+          in_words(result.ns),
+          result.per,
+          in_words(result.baseline_ns),
+          table.concat(facts, ", ")
+        )
+      )
     end
   end
   if options.json then

@@ -31,6 +31,32 @@ local function relative(name, folder)
   return (base == "" and path or up .. path:sub(#base + 2)) .. clip
 end
 
+---@param text string
+---@return string # a last line, by which an edit of the text can be told
+local function seal(text)
+  local sum = #text
+  for word in text:gmatch "[^\n]+" do
+    for at = 1, #word, 8 do
+      sum = (sum ~ string.unpack("<i8", word:sub(at, at + 7) .. "\0\0\0\0\0\0\0")) * 0x100000001b3 + (sum >> 29)
+    end
+  end
+  return ("-- As written: %016x\n"):format(sum)
+end
+
+---A file that holds anyone's own work is moved aside.
+---@param path string
+local function keep_edits(path)
+  local old = core.file_stamp(path) and report.expect(core.read_text(path)) or ""
+  local body = old:match "^(.*\n)[^\n]*\n$"
+  for number = 1, old:find "%S" and not (body and old == body .. seal(body)) and math.maxinteger or 0 do
+    local aside = ("%s.%d.bak"):format(path, number)
+    if not core.file_stamp(aside) then
+      report.expect(os.rename(path, aside))
+      return report.say(("%s had been edited, and is kept as %s"):format(path, aside))
+    end
+  end
+end
+
 ---@param options table
 ---@return sinew.Takes all, sinew.Takes chosen
 local function choose(options)
@@ -67,7 +93,8 @@ return function(options)
   local text = write(graph, function(source)
     return files[source.name]
   end, options)
-  report.expect(core.write_file(options.out, text))
+  keep_edits(options.out)
+  report.expect(core.write_file(options.out, text .. seal(text)))
 
   local used, unused = {}, {}
   for _, node in ipairs(graph.nodes) do

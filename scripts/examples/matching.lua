@@ -9,10 +9,12 @@ local options = sinew.options("Steer a character by motion matching, with the ac
 local input, clips = sinew.input, sinew.load("mannequin").clips
 local takes = sinew.takes(options.clips or "mannequin"):only({ tag = "locomotion" }):mirrored()
 local model = options.model and sinew.load(options.model) or takes.model
+assert(model.skeleton.humanoid, "this example needs a humanoid; docs/matching.md tells what another body needs")
 
 -- The speeds that the performer kept to, at the model's size.
 local scale, forward = model.skeleton.height / takes.model.skeleton.height, takes:only { forward = { 0.5 } }
 local WALK_SPEED = scale * (forward:only({ tag = "walk" }):quantile("speed", 0.7) or 1.3)
+local SLOWEST = scale * (forward:only({ tag = "walk" }):quantile("speed", 0.1) or 0)
 local RUN_SPEED = scale * (forward:only({ tag = "run" }):quantile("speed", 0.6) or 1.3)
 
 local tune = sinew.tweaks { path = { 1.3, 0, 3 }, heading = { 0.8, 0, 3 }, feet = { 0.8, 0, 3 } }
@@ -45,7 +47,9 @@ end
 
 local controller = sinew.controller {
   update = function(hero)
-    hero.wanted_velocity = input.vector "move" * (input.down "run" and RUN_SPEED or WALK_SPEED)
+    local move = input.vector "move"
+    local speed = move:length() * (input.down "run" and RUN_SPEED or WALK_SPEED)
+    hero.wanted_velocity = move:normalized() * math.max(speed, SLOWEST)
   end,
   start = "move",
   states = {

@@ -8,6 +8,8 @@ local options = sinew.options("Walk a motion graph. In the mode `steer` its acti
   { "--mode MODE", "What it does.", default = "steer", choices = { "steer", "random", "eight", "goal", "stones" } },
 })
 
+assert(not (options.graph and options.clips), "give --graph or --clips, not both")
+
 local input, level, costs, vec3 = sinew.input, sinew.level, sinew.costs, sinew.vec3
 local graph = options.graph and sinew.load_graph(options.graph)
   or sinew.build_graph(sinew.takes(options.clips or "mannequin"):only({ tag = "locomotion" }):mirrored())

@@ -291,6 +291,7 @@ function driver.start(character)
   for _, name in ipairs {
     "_controller",
     "_order",
+    "_coast",
     "_reaches",
     "_frozen",
     "_building",

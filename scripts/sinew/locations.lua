@@ -50,7 +50,7 @@ end
 ---@param path string
 ---@return string
 function locations.resolve(path)
-  local beside = locations.beside(path)
+  local beside = locations.beside(path):gsub("^%./%./", "./")
   return core.file_stamp(beside) and beside or path
 end
 

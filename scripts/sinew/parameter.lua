@@ -25,6 +25,23 @@ function parameter.value(source, character)
   return source
 end
 
+---As `value`, for one that may be nil. A slip from the name of one of the character's variables is an error.
+---@param source any
+---@param character sinew.Character
+---@return any
+function parameter.optional(source, character)
+  local value = parameter.value(source, character)
+  if
+    value == nil
+    and type(source) == "string"
+    and #source > 2
+    and check.misspelt(source, check.public_keys(character))
+  then
+    parameter.refuse(source, character, value, "")
+  end
+  return value
+end
+
 ---@param source any
 ---@param character sinew.Character
 ---@param value any

@@ -81,7 +81,10 @@ end
 ---@param distance number
 ---@return number
 local function braked(character, order, distance)
-  return math.min(order.speed, math.sqrt(2 * BRAKING * character._scale * math.max(distance - COAST * order.speed, 0)))
+  return math.min(
+    order.speed,
+    math.sqrt(2 * BRAKING * character._scale * math.max(distance - (character._coast or COAST) * order.speed, 0))
+  )
 end
 
 ---Keeps the order's corners up to date, and drops those that can be cut.
@@ -131,7 +134,9 @@ local function approach(character, order, goal, within)
   for index = 2, #corners do
     distance = distance + corners[index]:distance(corners[index - 1])
   end
-  if not corners[2] and distance <= math.max(COAST * character.velocity:dot(way:normalized()), 0) then
+  if
+    not corners[2] and distance <= math.max((character._coast or COAST) * character.velocity:dot(way:normalized()), 0)
+  then
     return true
   end
   head(character, order, way, braked(character, order, distance), distance)
@@ -222,7 +227,7 @@ end
 ---@param order table
 ---@return boolean
 local function is_at_finish(character, order)
-  return order.finish - order.along <= COAST * character.velocity:length() + 0.02
+  return order.finish - order.along <= (character._coast or COAST) * character.velocity:length() + 0.02
 end
 
 ---@param order table

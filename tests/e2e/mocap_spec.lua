@@ -116,7 +116,21 @@ describe("sinew graph", function()
     local yaw = live.ask "hero.yaw"
     live.until_true(("sinew.time() > %g"):format(live.ask "sinew.time()" + 12))
     support.near(yaw, live.ask "hero.yaw", 0.05)
-    live.edit("main.lua", "to = ", "ot = ", "main.lua:%d+: .-unknown key 'ot'.-the last good version")
+    local before, after = support.read(live.folder .. "/main.lua"):match "^(.*)to = (.*)$"
+    live.write("main.lua", before .. "ot = " .. after)
+    live.expect(("main.lua:%d: .-unknown key 'ot'.-the last good version"):format(select(2, before:gsub("\n", "")) + 1))
+  end)
+
+  it("keeps a file that has been edited, and no other", function()
+    local folder = takes()
+    local words = { folder = folder, "graph", "takes", "-o", "g.lua" }
+    program.succeed(words)
+    program.succeed(words)
+    local edited = support.read(folder .. "/g.lua"):gsub("version = 1,", "version = 1, -- mine")
+    support.write(folder .. "/g.lua", edited)
+    support.contains(program.succeed(words).errors, "is kept as g.lua.1.bak")
+    assert.same({ folder .. "/g.lua.1.bak" }, support.list(folder, "bak$"))
+    assert.equal(edited, support.read(folder .. "/g.lua.1.bak"))
   end)
 
   it("refuses what it cannot do, and writes nothing", function()

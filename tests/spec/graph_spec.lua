@@ -213,6 +213,11 @@ describe("a graph that is built", function()
       assert.is_nil(sinew.level.capsule(hero.position + { 0, 0.5, 0 }, hero.position + { 0, 1, 0 }, 0.2))
     end
     near(hero.goal, hero.position, 0.3)
+    hero.goal = vec3(0, 0, 50)
+    sinew.step(4)
+    hero.goal = false
+    sinew.step(4)
+    below(0.1, hero.velocity:length())
   end)
 
   it("steps on footholds", function()
@@ -300,7 +305,7 @@ describe("a graph that is written by hand", function()
       ["edge 1: to: number expected, got string"] = function(own)
         own[1][1][1].to = "1"
       end,
-      ["nowhere.bvh: no such file"] = function(own)
+      ["nowhere.bvh: cannot open"] = function(own)
         own[3].clip = "nowhere.bvh"
       end,
       ["no edges lead round in a circle"] = function(own)

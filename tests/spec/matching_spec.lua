@@ -138,7 +138,7 @@ describe("motion matching", function()
     sinew.step(0.3)
     assert.equal("stroll", playing(hero))
     hero.tag = { "slow", "idle" }
-    fails("no frame has the tags that are asked for", sinew.step, 1)
+    fails("no frame to jump to is tagged idle and not run and slow", sinew.step, 1)
   end)
 
   it("matches a curve to what a script wants of it", function()
@@ -187,6 +187,52 @@ describe("motion matching", function()
     below(150, seen:pop())
   end)
 
+  it("starts and stops with nothing but an idle and a run", function()
+    local hero = spawn { takes = sinew.takes { clips.idle, clips.run } }
+    for _, speed in ipairs { 4, 0, 4, 0 } do
+      hero.wanted_velocity = vec3(0, 0, speed)
+      sinew.step(1.5)
+      near(speed, hero.velocity.z, 0.4)
+    end
+  end)
+
+  it("is inertialized into at full speed", function()
+    sinew.reset()
+    local go = { to = "matched", at = 1, inertialize = true }
+    local states = { run = { play = clips.run, go }, matched = { play = sinew.matching { takes = takes } } }
+    local hero = sinew.character { controller = sinew.controller { start = "run", states = states } }
+    hero.wanted_velocity = vec3(0, 0, 4)
+    for _ = 1, 100 do
+      sinew.step()
+      near(4, hero.velocity.z, 0.3)
+    end
+  end)
+
+  it("comes to the idle after any stop, and stays where it is", function()
+    for walked = 1, 2, 0.17 do
+      local hero = spawn {}
+      hero.wanted_velocity = vec3(0, 0, walked > 1.5 and 4 or 1.4)
+      sinew.step(walked)
+      hero.wanted_velocity = vec3()
+      sinew.step(4)
+      assert.equal("idle", playing(hero))
+    end
+    local hero = spawn { takes = sinew.takes(clips.idle:trim(0, 1.5):with_root_motion(0.03)) }
+    sinew.step(20)
+    below(0.1, hero.position:length())
+  end)
+
+  it("stands at a wall, and goes along one that it meets aslant", function()
+    local hero = spawn({}, { body = true })
+    sinew.level.set { sinew.level.box { position = { 0, 0, 3 }, size = { 30, 2, 1 } } }
+    hero.wanted_velocity = vec3(0, 0, 1.4)
+    sinew.step(7)
+    assert.equal("idle", playing(hero))
+    hero.wanted_velocity = vec3(1.2, 0, 1)
+    sinew.step(4)
+    near({ 1.2, 0, 0 }, hero.velocity, 0.3)
+  end)
+
   it("plays on through a change of weights, with the same database", function()
     local function controller(weight)
       local features =
@@ -213,7 +259,9 @@ describe("motion matching", function()
       ["the times must be above 0"] = { features = { { path = { -1 } } } },
       ["unknown joint 'left_fot'"] = { features = { { position = "left_fot" } } },
       ["unknown tag 'wlak'"] = { tags = "wlak" },
-      ["the filters have left nothing"] = { takes = takes:only "nothing" },
+      ["the filters have left nothing"] = { takes = takes:only { speed = { 99 } } },
+      ["no take has a curve 'nosuch'"] = { features = { { curve = "nosuch", wanted = 1 } } },
+      ["no frame to jump to is tagged run and walk"] = { tags = { "walk", "run" } },
       ["the rate must be 1 to 1000"] = { rate = 0 },
       ["no take is longer than the tail"] = { takes = takes:only "walk_stop", tail = 5 },
     } do

@@ -56,8 +56,16 @@ describe("spans", function()
 end)
 
 describe("takes", function()
-  local some =
-    sinew.takes { clips.idle, clips.walk, clips.run, clips.walk_back, clips.walk_left, clips.jump, clips.wave }
+  local some = sinew.takes {
+    clips.idle,
+    clips.walk,
+    clips.run,
+    clips.walk_back,
+    clips.walk_left,
+    clips.jump,
+    clips.wave,
+    clips.hit,
+  }
 
   it("measure speeds and turns as they were authored", function()
     near(1.4, some:only("walk"):quantile "speed", 0.03)
@@ -68,13 +76,13 @@ describe("takes", function()
 
   it("are chosen by name, by tag and by measure", function()
     assert.equal("walk walk_back walk_left", names(some:only "WALK*"))
-    assert.equal("idle run", names(some:without { name = { "w*", "jump" } }))
+    assert.equal("idle run", names(some:without { name = { "w*", "jump", "hit" } }))
     assert.equal("run", names(some:only { tag = "run" }))
     assert.equal("walk_back", names(some:only { tag = "backward" }))
     assert.equal("idle walk run walk_back walk_left", names(some:only { tag = "locomotion" }))
     assert.equal("walk run", names(some:only { forward = { 1 }, except = { { turn = { 0.3 } }, "jump" } }))
     assert.equal("run jump", names(some:tag("mine", "run"):tag("mine", "jump"):only { tag = "mine" }))
-    assert.equal(7, #some)
+    assert.equal(8, #some)
   end)
 
   it("keep the spans that are asked for, and drop scraps", function()
@@ -85,7 +93,7 @@ describe("takes", function()
 
   it("have mirror images that turn the other way", function()
     local both = some:mirrored():mirrored()
-    assert.equal(14, #both)
+    assert.equal(16, #both)
     assert.equal("walk_left mirrored", names(both:only { turn = { nil, -0.3 } }))
   end)
 
@@ -118,13 +126,14 @@ describe("takes", function()
     end
     sinew.save(folder .. "/b.bvh", repeated(clips.run, 4, 25):retarget(sinew.skeleton(joints)))
     local said, stderr = {}, io.stderr
+    -- luacheck: push ignore 122
     io.stderr = {
       write = function(_, ...)
         said[#said + 1] = table.concat { ... }
       end,
-    } -- luacheck: ignore 122
+    }
     local ok, takes = pcall(sinew.takes, folder)
-    io.stderr = stderr -- luacheck: ignore 122
+    io.stderr = stderr -- luacheck: pop
     assert.is_true(ok, takes)
     support.contains(table.concat(said), "passed over " .. folder .. "/c.bvh:2:")
     assert.equal("a b", names(takes))

@@ -15,6 +15,7 @@ typedef enum sn_measure {
   SN_POSTURE,  /* the height of the neck, or else of the root, as a share of that in the T-pose */
   SN_BOUNCE,   /* how far the root rises and falls in 0.7 s, in heights of the body */
   SN_REACH,    /* how far both hands are ahead of the hips, in heights: a second's mean of the lesser */
+  SN_HANDS,    /* how far the higher hand is above the hips, in heights */
   SN_GESTURE,  /* metres a second of the quicker hand in the facing frame: a second's mean */
   SN_GAZE,     /* radians by which the head is turned from the facing frame, to either side */
   SN_POP,      /* the largest acceleration of any joint, in metres a second squared */

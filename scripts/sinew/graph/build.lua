@@ -80,7 +80,10 @@ end
 function build.cut(set, matrix, stretches, options)
   local made, result = pcall(graph.new, define(stretches, matrix:cut(math.max(options and options.choices or 12, 0))))
   if not made and tostring(result):find "in a circle" then
-    check.fail "no part of the takes can be joined up with itself; give more takes, or a higher threshold"
+    check.fail(
+      "no part of the takes can be joined up with itself; give more takes or a higher threshold, "
+        .. "and see that `sinew info` has their size right"
+    )
   end
   if made then
     result.model = set.model

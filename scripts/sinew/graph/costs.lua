@@ -1,5 +1,5 @@
 -- Costs for planning on a motion graph. Each takes a value, a variable's name or a function of the character, and
--- costs nothing while that is nil or false.
+-- while that is nil or false only leans toward standing still.
 local check = require "sinew.check"
 local core = require "sinew.core"
 local level = require "sinew.level"
@@ -9,13 +9,20 @@ local paths = require "sinew.path"
 local costs = {}
 
 ---@class sinew.CostOptions
----@field weight? number 1 by default
+---@field weight? sinew.Parameter 1 by default
 ---@field speed? sinew.Parameter metres a second along a path; 1.2 for a 1.8 m character by default
 
-local FIELDS = { weight = "number|nil", speed = parameter.KINDS .. "|nil" }
+local FIELDS = { weight = parameter.KINDS .. "|nil", speed = parameter.KINDS .. "|nil" }
+local STILL = core.vec3()
 local SPACING = 0.1 -- metres between the points of a path that are looked up
 local BRAKING = 0.8 -- metres a second squared, toward the end of a path
 local FACING = 0.7 -- the cost of a second at right angles to the way, at 1 m/s
+
+---@param step sinew.Step
+---@return number
+local function laziness(step)
+  return 0.01 * step.distance ^ 2 / step.duration
+end
 
 ---Makes a cost that looks at its subject once for each search.
 ---@param name string
@@ -25,15 +32,13 @@ local FACING = 0.7 -- the cost of a second at right angles to the way, at 1 m/s
 ---@return sinew.Cost
 local function new(name, subject, options, prepare)
   options = check.fields(options or {}, FIELDS, name)
-  local weight = (options.weight or 1) >= 0 and options.weight
-    or options.weight and check.fail("%s: the weight must be 0 or more", name)
-    or 1
   local function cost(step, character)
-    local own = step.plan[cost]
+    local own, weight = step.plan[cost], options.weight or 1
+    weight = type(weight) == "number" and weight or parameter.number(weight, character)
     if own == nil then
-      local value = parameter.value(subject, character)
+      local value = parameter.optional(subject, character)
       local speed = options.speed and parameter.number(options.speed, character) or 1.2 * character._scale
-      own = value and weight > 0 and prepare(value, character, step.before, speed) or false
+      own = value and (weight > 0 and prepare(value, character, step.before, speed) or false) or not value and laziness
       step.plan[cost] = own
     end
     return own and weight * own(step) or 0
@@ -54,21 +59,28 @@ local function pace_cost(step, speed, wanted)
   return short * short * (short > 0 and 1 + 2 * impatience or 1)
 end
 
----Follows the stick: travel at a velocity, and face along it.
----@param velocity? sinew.VectorParameter in the world; the character's `wanted_velocity` by default
+---Follows the stick: travel at a velocity, and face along it or along the character's `wanted_direction`.
+---@param velocity? sinew.Vec3|sinew.VectorParameter in the world; the character's `wanted_velocity` by default
 ---@param options? sinew.CostOptions
 ---@return sinew.Cost
 function costs.stick(velocity, options)
-  check.is(velocity, "string|function|nil", "stick")
-  return new("stick", velocity or "wanted_velocity", options, function(wanted, _, first)
+  if check.type(velocity) == "step" then
+    check.fail "costs.stick makes a cost, so call it: costs.stick()"
+  end
+  check.is(velocity, "vec3|table|string|function|nil", "stick")
+  return new("stick", velocity or "wanted_velocity", options, function(wanted, character, first)
     local x, _, z = check.point(wanted, "stick: the velocity"):unpack()
     local speed, heading = math.sqrt(x * x + z * z), math.atan(x, z)
-    local sin, cos = math.sin(heading), math.cos(heading)
+    local sin, cos, say, direction =
+      math.sin(heading), math.cos(heading), math.min(speed, 1.5), character.wanted_direction
+    if direction:length() > 0 then
+      heading, say = direction:yaw(), math.max(say, 0.5)
+    end
     first.plan.wanted_path = { first.position, first.position + core.vec3(x, 0, z) * 2 }
     return function(step)
       local before, duration = step.before, step.duration
       local vx, vz = (step.x - before.x) / duration, (step.z - before.z) / duration
-      local facing = FACING * math.min(speed, 1.5) * (1 - math.cos(step.yaw - heading))
+      local facing = FACING * say * (1 - math.cos(step.yaw - heading))
       return (pace_cost(step, vx * sin + vz * cos, speed) + (vx * cos - vz * sin) ^ 2 + facing) * duration
     end
   end)
@@ -177,7 +189,10 @@ function costs.obstacles(options)
       and function(step)
         local from = step.before._ground or step.before.position
         step._ground = terrain:ground(core.vec3(step.x, from.y, step.z), math.max(build.step, step.distance))
-        return terrain:walkable(from, step._ground, build.radius, build.height, build.step) and 0 or 100 * step.duration
+        local low = step._ground + { 0, build.step + 1.2 * build.radius, 0 }
+        local _, _, clearance = terrain:sweep(low, low, 1.2 * build.radius, STILL)
+        local is_clear = terrain:walkable(from, step._ground, build.radius, build.height, build.step)
+        return ((is_clear and 0 or 100) - 200 * math.min(clearance or 0, 0)) * step.duration
       end
   end)
 end
@@ -190,7 +205,10 @@ local trails = setmetatable({}, { __mode = "k" })
 local function trail_of(list)
   if not trails[list] then
     local points, middles = {}, {}
-    for index = 1, math.max(check.length(check.is(list, "table", "footholds")), 2) do
+    if check.length(check.is(list, "table", "footholds")) < 2 then
+      check.fail "footholds needs at least two points"
+    end
+    for index = 1, check.length(list) do
       points[index] = check.point(list[index], ("footholds: point %d"):format(index)):flat()
       middles[index] = points[index]:lerp(points[index - 1] or points[index], 0.5)
     end

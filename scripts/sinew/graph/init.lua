@@ -2,6 +2,7 @@
 local check = require "sinew.check"
 local connected = require "sinew.graph.connected"
 local core = require "sinew.core"
+local lines = require "sinew.graph.lines"
 local locations = require "sinew.locations"
 local model = require "sinew.model"
 local raw = require "sinew.takes.raw"
@@ -230,7 +231,13 @@ end
 ---@param definition sinew.GraphDefinition
 ---@return sinew.Graph
 function graph.new(definition)
-  return check.pointing(compile, definition)
+  local place = check.place()
+  local made, result = pcall(compile, definition)
+  if not made and place and type(result) == "string" and result:find(check.where(), 1, true) == 1 then
+    result = result:sub(#check.where() + 1)
+    result = ("%s:%d: %s"):format(place.short_src, lines.about(place, result), result)
+  end
+  return made and result or error(result, 0)
 end
 
 ---A graph on a model.
@@ -275,7 +282,8 @@ function graph.load(path)
     model.on_wanted(path)
   end
   local text, problem = core.read_text(path)
-  local chunk = text and assert(load(text, "@" .. path, "t")) or check.fail("%s", problem)
+  local chunk, fault = load(text or check.fail("%s", problem), "@" .. path, "t")
+  chunk = chunk or error(fault, 0)
   return check.is(chunk(), "graph", path .. ": what it returns")
 end
 

@@ -105,7 +105,7 @@ end
 ---@return boolean
 function plan.allows(edge, character)
   for _, condition in ipairs(edge.conditions or {}) do
-    if not parameter.value(condition, character) then
+    if not parameter.optional(condition, character) then
       return false
     end
   end

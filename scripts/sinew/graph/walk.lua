@@ -150,7 +150,8 @@ function walk.new(which, options)
     budget = options.budget or 1000,
   }
   self.costs, self.blend = type(options.cost) == "function" and { options.cost } or options.cost, options.blend or 0.3
-  for index = 1, self.costs and math.max(check.length(self.costs), 1) or 0 do
+  self.costs = self.costs and check.length(self.costs) > 0 and self.costs or nil
+  for index = 1, self.costs and check.length(self.costs) or 0 do
     check.is(self.costs[index], "function", ("graph_walk: cost %d"):format(index))
   end
   if not (self.horizon > 0 and self.horizon <= 30 and self.blend >= 0) then

@@ -1,6 +1,7 @@
 -- The simulated body of motion matching: a point and a heading on springs, which the character is kept near.
 -- Its place and its yaw are held as gaps from the character's, so that whatever moves the character carries it along.
 local core = require "sinew.core"
+local level = require "sinew.level"
 
 local body = {}
 
@@ -8,6 +9,7 @@ local HALF_WAY = 1.6783469900166608 -- the x for which (1 + x) exp(-x) = 1/2
 body.OUTLOOK = 0.5 -- seconds
 local MAKES_UP = 2.3 -- a second, of the turn that the animation will fall short by
 local ADJUSTS, CLAMPS = 0.45, 15 -- seconds in which a gap would be closed; and a second, past its bound
+local RESTING = 0.25 -- metres a second
 local SETTLES = 0.15 -- seconds in which a body that has nowhere to go covers half of the way to the character
 
 ---All in the world's axes.
@@ -20,6 +22,8 @@ local SETTLES = 0.15 -- seconds in which a body that has nowhere to go covers ha
 ---@field az number
 ---@field yaw number radians from the character's
 ---@field turn number radians a second
+---@field stood number seconds
+---@field wall? sinew.Vec3 the normal of one that it is against
 ---@field goal_x number the wanted velocity
 ---@field goal_z number
 ---@field goal_yaw number radians from its own yaw
@@ -28,7 +32,20 @@ local SETTLES = 0.15 -- seconds in which a body that has nowhere to go covers ha
 ---@return sinew.SimulatedBody
 function body.new(character)
   local vx, _, vz = character.velocity:unpack()
-  return { x = 0, z = 0, vx = vx, vz = vz, ax = 0, az = 0, yaw = 0, turn = 0, goal_x = 0, goal_z = 0, goal_yaw = 0 }
+  return {
+    x = 0,
+    z = 0,
+    vx = vx,
+    vz = vz,
+    ax = 0,
+    az = 0,
+    yaw = 0,
+    turn = 0,
+    goal_x = 0,
+    goal_z = 0,
+    goal_yaw = 0,
+    stood = 0,
+  }
 end
 
 ---@param self sinew.SimulatedBody
@@ -43,6 +60,21 @@ function body.steer(self, yaw, velocity, direction)
     goal = goal - (goal > 0 and 2 or -2) * math.pi
   end
   self.goal_x, self.goal_z, self.goal_yaw = velocity.x, velocity.z, goal
+end
+
+---Against a wall it goes along it, or stands, and does not walk on the spot.
+---@param self sinew.SimulatedBody
+---@param character sinew.Character
+---@param velocity sinew.Vec3 wanted
+---@return sinew.Vec3
+function body.along_walls(self, character, velocity)
+  local wall, build = character.wall_normal or self.wall, character._build
+  local into = wall and -velocity:dot(wall)
+  local is_near = wall
+    and into > 0
+    and level.ray(character.position + { 0, 1.2 * build.step, 0 }, -wall, 2 * build.radius)
+  self.wall = is_near and wall or nil
+  return not is_near and velocity or into < 0.9 * velocity:length() and velocity + wall * into or core.vec3()
 end
 
 ---Where a velocity spring takes it.
@@ -89,8 +121,9 @@ end
 
 ---@param self sinew.SimulatedBody
 ---@param settings table
+---@param speed number of the character, as if it were 1.8 m tall
 ---@param dt number
-function body.advance(self, settings, dt)
+function body.advance(self, settings, speed, dt)
   self.x, self.z = body.place_after(self, dt, settings.halflife)
   self.vx, self.ax = core.spring(self.vx, self.ax, self.goal_x, settings.halflife, dt)
   self.vz, self.az = core.spring(self.vz, self.az, self.goal_z, settings.halflife, dt)
@@ -99,7 +132,9 @@ function body.advance(self, settings, dt)
   if gap > settings.max_distance and settings.clamp == 0 then
     self.x, self.z = self.x * settings.max_distance / gap, self.z * settings.max_distance / gap
   end
-  if self.goal_x == 0 and self.goal_z == 0 then
+  -- Once the character has stopped, the body stays put, so that a short idle that is played again does not creep.
+  self.stood = self.goal_x == 0 and self.goal_z == 0 and speed < RESTING and self.stood + dt or 0
+  if self.goal_x == 0 and self.goal_z == 0 and self.stood < 4 * SETTLES then
     local kept = 0.5 ^ (dt / SETTLES)
     self.x, self.z, self.yaw = self.x * kept, self.z * kept, self.yaw * (self.goal_yaw == 0 and kept or 1)
   end
@@ -118,11 +153,13 @@ end
 ---@param coming number metres that the animation covers in `body.OUTLOOK`
 ---@param scale number the character's size, against 1.8 m
 ---@return number
+---@return boolean is_astray no rate would do
 function body.pace(self, settings, coming, scale)
   local x, z = body.place_after(self, body.OUTLOOK, settings.halflife)
   local least = (0.2 * scale) ^ 2
   local pace = math.sqrt((x * x + z * z + least) / (coming * coming + least))
-  return math.min(math.max(pace, 1 - settings.stretch), 1 + (coming < 1.15 * scale and settings.stretch or 0))
+  return math.min(math.max(pace, 1 - settings.stretch), 1 + (coming < 1.15 * scale and settings.stretch or 0)),
+    pace > 1.7 or pace < 0.55
 end
 
 ---The root motion to add, which adjusts and clamps the character to the body. The turn makes up for what the animation
@@ -134,10 +171,13 @@ end
 ---@return number x, number z, number turn # a second, in the world's axes
 function body.correction(self, settings, speed, coming_turn)
   local gap = math.sqrt(self.x ^ 2 + self.z ^ 2)
-  local closing = math.min(gap / ADJUSTS, settings.adjust * speed) + math.max(gap - settings.max_distance, 0) * CLAMPS
+  local closing = math.min(gap / ADJUSTS, settings.adjust * math.max(speed, RESTING * 2))
+    + math.max(gap - settings.max_distance, 0) * CLAMPS
   local short = body.yaw_after(self, body.OUTLOOK, settings.turn_halflife) - coming_turn
-  local turn = within(short * MAKES_UP, settings.turn_adjust * math.min(speed + 0.1, 1))
-    + (self.yaw - within(self.yaw, settings.max_angle)) * CLAMPS
+  local turn = within(
+    short * MAKES_UP,
+    settings.turn_adjust * math.min(math.max(speed, math.sqrt(self.vx ^ 2 + self.vz ^ 2) / 2) + 0.1, 1)
+  ) + (self.yaw - within(self.yaw, settings.max_angle)) * CLAMPS
   closing = gap > 0 and closing / gap or 0
   return self.x * closing, self.z * closing, turn
 end

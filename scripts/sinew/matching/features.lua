@@ -3,6 +3,7 @@ local check = require "sinew.check"
 local core = require "sinew.core"
 local parameter = require "sinew.parameter"
 local selector = require "sinew.takes.selector"
+local spans = require "sinew.takes.spans"
 local takes = require "sinew.takes"
 
 local features = {}
@@ -42,7 +43,7 @@ local MOST_TAGS = 30
 
 ---The tag of frames that have some way to go before their take ends.
 features.LASTING = 1 << MOST_TAGS
-local LASTING_SECONDS = 0.8
+local LASTING_SECONDS, SCRAP = 0.8, 0.1
 
 ---A feature's place among the numbers of a frame.
 ---@class sinew.FeatureGroup
@@ -68,8 +69,8 @@ local function read_feature(given, what)
     check.fail("%s needs just one of position, velocity, path, heading and curve", what)
   elseif (kind == "curve") ~= (given.wanted ~= nil) then
     check.fail("%s: 'curve' and 'wanted' go together", what)
-  elseif type(given.weight) == "number" and given.weight < 0 then
-    check.fail("%s: the weight must be 0 or more", what)
+  elseif type(given.weight) == "number" and (given.weight < 0 or given.weight > 1e6) then
+    check.fail("%s: the weight must be 0 to 1e6", what)
   end
   for index = 1, type(subject) == "table" and math.max(check.length(subject), 1) or 0 do
     if not (check.is(subject[index], "number", ("%s: %s"):format(what, kind)) > 0 and subject[index] <= 60) then
@@ -91,7 +92,10 @@ end
 ---@return sinew.FeatureGroup[]
 function features.compile(given)
   local groups, width = {}, 0
-  for index = 1, math.max(check.length(check.fields(given, {}, "matching: features")), 1) do
+  if check.length(check.fields(given, {}, "matching: features")) == 0 then
+    check.fail "matching: 'features' is empty"
+  end
+  for index = 1, check.length(given) do
     local group = read_feature(given[index], ("matching: feature %d"):format(index))
     group.first, width =
       width + 1, width + WIDTHS[group.kind] * (type(group.subject) == "table" and #group.subject or 1)
@@ -131,8 +135,11 @@ local function list_taggings(set, stretches)
   for place, name in ipairs(names) do
     bits[name] = 1 << place - 1
     for index, stretch in ipairs(stretches) do
-      for _, span in ipairs(selector.tagged(stretch.take, name)) do
-        list[#list + 1] = { stretch = index, from = span[1], to = span[2], tags = bits[name] }
+      local within = spans.intersect(selector.tagged(stretch.take, name), { { stretch.from, stretch.to } })
+      -- Where two tags meet, a frame has only the later.
+      for _, span in ipairs(spans.tidy(within, math.min(SCRAP, stretch.to - stretch.from), 0)) do
+        list[#list + 1] =
+          { stretch = index, from = span[1], to = span[2] - (span[2] < stretch.to and 1e-4 or 0), tags = bits[name] }
       end
     end
   end
@@ -182,6 +189,15 @@ end
 ---@return sinew.Matches
 function features.build(set, body, groups, rate, tail)
   local flat, stretches = flatten(groups, body.skeleton), takes.stretches(set, body)
+  for _, group in ipairs(groups) do
+    local is_found = group.kind ~= "curve"
+    for _, stretch in ipairs(stretches) do
+      is_found = is_found or stretch.take._raw.clip:curve(group.subject, 0)
+    end
+    if not is_found then
+      check.fail("matching: no take has a curve '%s'", group.subject)
+    end
+  end
   local taggings, bits = list_taggings(set, stretches)
   local key = signature { stretches, flat, taggings, { { from = rate, to = tail } } }
   local database = built[key] or core.database(stretches, flat, taggings, rate, tail)

@@ -21,7 +21,7 @@ local matching = {}
 ---@field turn_halflife? sinew.Parameter likewise its heading; 0.21 by default
 ---@field interval? sinew.Parameter seconds between searches, and twice that after a jump; 0.1 by default
 ---@field stickiness? sinew.Parameter the cost by which a frame must beat the one that plays; 0.5 by default
----@field pose_limit? sinew.Parameter the cost of positions and velocities past which a jump is put off; 4 by default
+---@field pose_limit? sinew.Parameter the cost of the pose at which the trajectory gives way; 4 by default
 ---@field blend? sinew.Parameter seconds over which a jump dies away at a walk, and less at a run; 0.25 by default
 ---@field adjust? sinew.Parameter the share of its speed at which the character is drawn to the body; 0.08 by default
 ---@field turn_adjust? sinew.Parameter the most radians a second that are added to its turns; 2.5 by default
@@ -65,11 +65,17 @@ for name in pairs(SETTINGS) do
   FIELDS[name] = parameter.KINDS .. (name == "clamp" and "|boolean|nil" or "|nil")
 end
 local SUDDEN = 0.5 -- metres a second by which the wanted velocity must change to be searched for at once
+local TURNING = 0.2 -- radians
+local CALMS = 0.8 -- seconds in which the memory of a jump halves
+local COAST = 0.45 -- seconds for which it carries on once it is told to stop, for orders to allow for
 local LEAST = 1e-3 -- of a half-life
 
 ---@param model sinew.Model
 ---@return sinew.Measures
 function Matching:measure(model)
+  if self.has_default_features and not model.skeleton.humanoid then
+    check.fail "matching: the default features are a humanoid's feet and hips; for this skeleton, give `features`"
+  end
   local matches = features.build(self.takes, model, self.groups, self.rate, self.tail)
   search.mask(matches.bits, self.tags)
   search.mask(matches.bits, self.without)
@@ -85,7 +91,7 @@ function Matching:take_pose(character, playback, id)
   playback.query, playback.scales, playback.own, playback.place, playback.wait = {}, {}, {}, nil, 0
   playback.matches.database:describe(character._animator, id, playback.query)
   -- A character that has played nothing yet is in its T-pose, which says nothing.
-  playback.has_pose, playback.refusals = character._tick > 0, 0
+  playback.has_pose, playback.refusals, playback.unrest = character._tick > 0, 0, 0
 end
 
 ---@param character sinew.Character
@@ -95,7 +101,7 @@ end
 function Matching:start(character, playback, parent, loop)
   self:take_pose(character, playback, parent)
   playback.body, playback.stretch, playback.moved, playback.asked = body.new(character), nil, false, core.vec3()
-  playback.pace, playback.pace_velocity = 1, 0
+  playback.pace, playback.pace_velocity, playback.astray = 1, 0, 0
   node.attach(self, character, playback, parent, "switch", loop)
 end
 
@@ -123,14 +129,19 @@ end
 local function keep_matched(character, playback, velocity, dt)
   local time, stretch, settings = playback.place and reel.time(character, playback), playback.stretch, playback.settings
   local plays_on = time and (stretch.loop or time >= stretch.from - 1e-3 and time + 3 * dt <= stretch.to)
+  local is_steady = velocity:distance(playback.asked) < SUDDEN
+  local is_turning = math.abs(playback.body.yaw) + math.abs(playback.body.goal_yaw) > TURNING
   playback.wait = playback.wait - dt
-  if plays_on and (dt == 0 or playback.wait > 1e-6 and velocity:distance(playback.asked) < SUDDEN) then
+  playback.unrest = is_steady and not is_turning and playback.unrest * 0.5 ^ (dt / CALMS) or 0
+  if plays_on and (dt == 0 or playback.wait > 1e-6 and is_steady) then
     return time
   end
   local place, found, gave_way = search.run(character, playback, time, plays_on)
   playback.wait, playback.asked = settings.interval * (place and not gave_way and 2 or 1), velocity
   if place then
-    playback.place, playback.has_pose = place, true
+    playback.astray = stretch and playback.matches.stretches[place].take._raw == stretch.take._raw and playback.astray
+      or 0
+    playback.place, playback.has_pose, playback.unrest = place, true, playback.unrest + 1
     reel.jump(character, playback, playback.matches.stretches[place], found, settings.blend)
   end
   return found or time
@@ -149,18 +160,21 @@ function Matching:drive(character, playback, rate, dt)
     body.catch_up(simulated, character)
   end
   local velocity, direction = parameter.vector(self.velocity, character), parameter.vector(self.direction, character)
+  velocity, character._coast = body.along_walls(simulated, character, velocity), COAST
   body.steer(simulated, yaw, velocity, direction:length() > 0 and direction or velocity)
   rate = math.max(rate, 0)
   local time = keep_matched(character, playback, velocity, dt * rate)
 
   local x, z, turn = playback.matches.database:ahead(playback.place, time, body.OUTLOOK)
-  local pace = body.pace(simulated, settings, math.sqrt(x * x + z * z), character._scale)
+  local pace, is_astray = body.pace(simulated, settings, math.sqrt(x * x + z * z), character._scale)
   playback.pace, playback.pace_velocity = parameter.follow(playback.pace, playback.pace_velocity, pace, 0.15, dt)
+  playback.astray = is_astray and playback.astray + dt or 0
   node.send_rate(character, playback, rate * playback.pace)
-  x, z, turn = body.correction(simulated, settings, character.velocity:flat():length() / character._scale, turn)
+  local speed = character.velocity:flat():length() / character._scale
+  x, z, turn = body.correction(simulated, settings, speed, turn)
   local sin, cos = math.sin(yaw), math.cos(yaw)
   core.node.set_correction(character._animator, playback.id, x * cos - z * sin, x * sin + z * cos, turn)
-  body.advance(simulated, settings, dt)
+  body.advance(simulated, settings, speed, dt)
   playback.moved = dt > 0
 end
 
@@ -172,7 +186,7 @@ function matching.new(options)
   local self = { takes = options.takes, tags = options.tags, without = options.without, constants = {}, variables = {} }
   self.velocity, self.direction = options.velocity or "wanted_velocity", options.direction or "wanted_direction"
   self.groups = check.pointing(features.compile, options.features or features.DEFAULT)
-  self.rate, self.tail = options.rate or 60, options.tail or 0.25
+  self.rate, self.tail, self.has_default_features = options.rate or 60, options.tail or 0.25, not options.features
   for _, name in ipairs(check.sorted_keys(SETTINGS)) do
     local value, least =
       options[name] == true and 1 or options[name] or SETTINGS[name], name:find "halflife" and LEAST or 0

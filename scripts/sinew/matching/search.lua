@@ -11,6 +11,9 @@ local NEARBY = 0.25 -- seconds around the frame that plays, to which it does not
 local BETTER_BY = 0.18 -- of the cost of the frame that plays, on top of the stickiness
 local GIVES_WAY, TRIES = 0.6, 3 -- the trajectory's weights, after each find whose pose is too far off
 local RELENTS = 0.45 -- the growth of the limit on the pose with each search that it has left empty-handed
+-- Takes with no way between their gaits would keep it in one for ever, so after some seconds at the wrong speed the
+-- pose's weights fall, by this factor a second.
+local PATIENCE, YIELDS, LEAST_POSE = 0.25, 0.02, 0.1
 local NONE = {}
 
 ---What a character remembers of its motion matching.
@@ -24,6 +27,8 @@ local NONE = {}
 ---@field place? integer of the stretch that plays; nil if the query holds a pose from elsewhere
 ---@field has_pose boolean
 ---@field refusals integer
+---@field astray number seconds for which what plays has been far from the wanted speed
+---@field unrest number its recent jumps, which make it stickier, or it could take one step over and over
 
 ---Told of each query. The benchmark listens here.
 ---@type fun(playback: sinew.MatchingPlayback)?
@@ -52,6 +57,8 @@ local function ask(character, playback)
   local sin, cos = math.sin(character.yaw), math.cos(character.yaw)
   for _, group in ipairs(playback.node.groups) do
     local weight = (playback.has_pose or not group.is_of_pose) and parameter.number(group.weight, character) or 0
+    weight = group.is_of_pose and weight * math.max(YIELDS ^ math.max(playback.astray - PATIENCE, 0), LEAST_POSE)
+      or weight
     for at = group.first, group.last do
       scales[at] = playback.matches.scales[at] * weight
     end
@@ -122,7 +129,8 @@ local function find(playback, to_beat, ...)
   local settings, scales = playback.settings, playback.scales
   local limit = settings.pose_limit * (1 + RELENTS * playback.refusals)
   for try = 0, TRIES do
-    local bound = to_beat and cost_of(playback, to_beat, false) * (1 - BETTER_BY) - settings.stickiness
+    local bound = to_beat
+      and cost_of(playback, to_beat, false) * (1 - BETTER_BY) - settings.stickiness * (1 + playback.unrest ^ 2)
     local frame, place, time = playback.matches.database:search(playback.query, scales, bound, ...)
     if not frame or try == TRIES or cost_of(playback, frame, true) <= limit then
       playback.refusals = try > 0 and not frame and playback.refusals + 1 or 0
@@ -134,6 +142,21 @@ local function find(playback, to_beat, ...)
       end
     end
   end
+end
+
+---@param definition table
+---@param bits table<string, integer>
+---@param needed integer
+---@param barred integer
+local function refuse(definition, bits, needed, barred)
+  local wanted = {}
+  for _, name in ipairs(check.sorted_keys(bits)) do
+    wanted[#wanted + 1] = bits[name] & needed ~= 0 and name or bits[name] & barred ~= 0 and "not " .. name or nil
+  end
+  if wanted[1] then
+    check.fail_at(definition.place, "matching: no frame to jump to is tagged %s", table.concat(wanted, " and "))
+  end
+  check.fail_at(definition.place, "matching: no take is longer than the tail of %g s", definition.tail)
 end
 
 ---@param character sinew.Character
@@ -165,12 +188,7 @@ function search.run(character, playback, time, plays_on)
   if not frame and not to_beat then
     frame, place, found = find(playback, nil, needed, barred)
     if not frame then
-      local problem = "matching: no frame has the tags that are asked for, but in the last %g s of a take"
-      check.fail_at(
-        definition.place,
-        needed | barred ~= 0 and problem or "matching: no take is longer than the tail of %g s",
-        definition.tail
-      )
+      refuse(definition, bits, needed, barred)
     end
   end
   if character._inspection then

@@ -15,6 +15,7 @@ end
 ---@param playback table
 function Reel:stop(character, playback) -- luacheck: no self
   core.node.set_correction(character._animator, playback.id, 0, 0, 0)
+  character._coast = false
   if character._inspection then
     character._inspection.search = nil
   end

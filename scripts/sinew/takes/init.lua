@@ -28,13 +28,14 @@ local takes = {}
 local Takes = { __name = "takes" }
 Takes.__index = Takes
 
+local ARMS_UP = 0.1 -- heights of the body
 local SHORTEST = 0.6 -- seconds; a smaller scrap of a take is dropped
 
 ---@param self sinew.Takes
 ---@param change fun(take: sinew.Take): table fields to replace
 ---@return sinew.Takes
 local function derive(self, change)
-  local other = { seconds = 0, model = self.model, _tags = self._tags }
+  local other = { seconds = 0, model = self.model, _tags = self._tags, _names = self._names }
   for _, take in ipairs(self) do
     take = check.merge(take, change(take))
     other[#other + 1], other.seconds = take.kept[1] and take, other.seconds + spans.length(take.kept)
@@ -48,6 +49,10 @@ end
 local function check_call(self, name, given)
   check.is(self, "takes", ("%s: call it as takes:%s(...)"):format(name, name))
   selector.check(given, self._tags, name)
+  local stray = selector.stray_name(given, self._names)
+  if stray then
+    io.stderr:write("sinew: ", check.where(), "warning: ", check.unknown("take", stray, self._names), "\n")
+  end
 end
 
 ---@param self sinew.Takes
@@ -56,7 +61,7 @@ end
 local function keep(self, given)
   return derive(self, function(take)
     local kept = spans.intersect(take.kept, selector.find(take, given))
-    return { kept = spans.tidy(kept, math.min(SHORTEST, take.duration), 0) }
+    return { kept = spans.tidy(kept, math.min(SHORTEST, take._raw.tags.cycle[1] and take.duration or SHORTEST), 0) }
   end)
 end
 
@@ -83,7 +88,10 @@ function Takes:tag(name, which)
   check.is(name, "string", "tag: name")
   local other = derive(self, function(take)
     return {
-      _tags = check.merge(take._tags, { [name] = spans.unite(take._tags[name] or {}, selector.find(take, which)) }),
+      _tags = check.merge(
+        take._tags,
+        { [name] = spans.unite(self._tags[name] and take._tags[name] or {}, selector.find(take, which)) }
+      ),
     }
   end)
   other._tags = check.merge(self._tags, { [name] = true })
@@ -124,7 +132,10 @@ function Takes:quantile(measure, share)
     end
   end
   table.sort(values)
-  share = math.min(math.max(check.is(share or 0.5, "number", "quantile"), 0), 1)
+  share = check.is(share or 0.5, "number", "quantile")
+  if share < 0 or share > 1 then
+    check.fail("quantile: the share must be 0 to 1, not %g", share)
+  end
   return values[math.floor(share * (#values - 1) + 1.5)]
 end
 
@@ -207,10 +218,11 @@ function takes.load(source, options)
   if not list[1] then
     check.fail("%s: no take could be read", type(source) == "string" and source or "takes")
   end
-  local self, counts = { model = takes.choose_body(list), _tags = {} }, {}
+  local self, counts = { model = takes.choose_body(list), _tags = {}, _names = {} }, {}
   for _, own in ipairs(list) do
     counts[own.name] = (counts[own.name] or 0) + 1
     local name = counts[own.name] > 1 and ("%s (%d)"):format(own.name, counts[own.name]) or own.name
+    table.insert(self._names, name)
     if self.model.skeleton.humanoid and not own.clip.skeleton.humanoid then
       io.stderr:write(
         "sinew: warning: passed over ",
@@ -228,8 +240,15 @@ function takes.load(source, options)
       }
     end
   end
-  return derive(self, function()
+  self = derive(self, function()
     return {}
+  end)
+  -- A pose with the arms up is no idle, if the walks keep them down.
+  local walking = self:only({ tag = "walk", forward = { 0.5 } }):quantile("hands", 0.5)
+  return derive(self, function(take)
+    local raised = walking
+      and selector.find(take, { tag = "idle", hands = { walking + ARMS_UP }, lasting = 0.4, margin = 0.4 })
+    return { _tags = { fidget = raised and spans.unite(selector.tagged(take, "fidget"), raised) } }
   end)
 end
 

@@ -33,12 +33,16 @@ local function prepare(clip)
     -- An action that ends as it began, such as a turn on the spot, does not go on by itself.
     local step, turn = motion:step(0, motion.duration)
     local is_loop = clip.is_loop and (step:length() + math.abs(turn) < 0.1 or motion:step(0, 0.05):length() > 0.01)
+    local is_cycle = motion.stride_time > 0
+      and motion.duration < 3
+      and motion.velocity:length() > 0.2
+      and (is_loop or clip.speed < motion.velocity:length() / 4)
     prepared[clip] = {
       is_loop = is_loop,
       clip = grounded,
       duration = motion.duration,
       measures = core.measure(motion, is_loop),
-      tags = {},
+      tags = { cycle = { is_cycle and { 0, motion.duration } or nil } },
       on = setmetatable({}, { __mode = "k" }),
     }
   end
@@ -69,9 +73,11 @@ end
 ---@param list table[] gets files to load, models and clips
 ---@param depth integer
 local function gather(source, list, depth)
-  local kind = check.type(check.is(source, "string|clip|model|table", "takes"))
+  local kind = check.type(check.is(source, "string|clip|model|table|takes", "takes"))
   local path = kind == "string" and source ~= "mannequin" and locations.resolve(source)
-  if path and core.list_folder(path) then
+  if kind == "takes" then
+    check.fail "takes: sets cannot be joined; load all of their files in one list, and filter that"
+  elseif path and core.list_folder(path) then
     local before = #list
     list_files(path, "", list, 0)
     if #list == before then

@@ -22,6 +22,7 @@ local selector = {}
 ---@field posture? sinew.Range the neck's height, where 1 is standing
 ---@field bounce? sinew.Range the rise and fall of the hips in 0.7 s, in heights of the body
 ---@field reach? sinew.Range how far both hands are held ahead of the hips, in heights
+---@field hands? sinew.Range how far the higher hand is above the hips, in heights
 ---@field gesture? sinew.Range metres a second of the quicker hand, against the body
 ---@field gaze? sinew.Range radians by which the head is turned aside
 ---@field pop? sinew.Range the largest acceleration of a joint, in m/s²
@@ -30,7 +31,8 @@ local selector = {}
 
 ---@alias sinew.Selector string|sinew.Selection
 
-selector.MEASURES = { "speed", "forward", "sideways", "turn", "posture", "bounce", "reach", "gesture", "gaze", "pop" }
+selector.MEASURES =
+  { "speed", "forward", "sideways", "turn", "posture", "bounce", "reach", "hands", "gesture", "gaze", "pop" }
 
 local FIELDS = { name = "string|table|nil", tag = "string|table|nil", except = "string|table|nil" }
 for _, name in ipairs { "from", "to", "lasting", "margin" } do
@@ -40,7 +42,7 @@ for _, name in ipairs(selector.MEASURES) do
   FIELDS[name] = "table|nil"
 end
 
-local STANDING, RUNNING = { nil, 0.25 }, 1.9
+local STANDING, RUNNING, CYCLE = { nil, 0.25 }, 1.9, { tag = "cycle" }
 
 ---The tags that every take has, from its motion alone.
 ---@type table<string, sinew.Selection>
@@ -51,14 +53,32 @@ selector.TAGS = {
   backward = { forward = { nil, -0.3 } },
   low = { { posture = { nil, 0.68 } }, { posture = { nil, 0.86 }, speed = { nil, 0.3 }, lasting = 0.3 }, margin = 0.5 },
   raised = { posture = { 1.07 }, margin = 0.4 },
-  jump = { { bounce = { 0.12 } }, { bounce = { 0.07 }, speed = { nil, 2.2 }, lasting = 0.9 }, margin = 0.4 },
-  carry = { { reach = { 0.07 } }, { reach = { 0.035 }, forward = { 0.3, 1.5 }, lasting = 0.7 }, margin = 0.4 },
+  cycle = {}, -- raw.lua finds it
+  jump = {
+    { bounce = { 0.12 } },
+    { bounce = { 0.07 }, speed = { nil, 2.2 }, lasting = 0.9 },
+    except = CYCLE,
+    margin = 0.4,
+  },
+  carry = {
+    { reach = { 0.07 }, except = { tag = "cycle", speed = { RUNNING } } },
+    { reach = { 0.035 }, forward = { 0.3, 1.5 }, lasting = 0.7 },
+    margin = 0.4,
+  },
   fidget = {
-    { speed = STANDING, turn = { -0.4, 0.4 }, gesture = { 0.25 }, lasting = 1.2 },
-    { speed = STANDING, turn = { -0.4, 0.4 }, gaze = { 0.5 }, lasting = 0.3 },
+    { gesture = { 0.25 }, except = { speed = { 0.45 }, margin = 1 }, lasting = 0.2 },
+    { gaze = { 0.5 }, lasting = 0.3 },
+    speed = STANDING,
+    turn = { -0.4, 0.4 },
+    lasting = 0.2,
     margin = 0.7,
   },
-  glitch = { { pop = { 250 } }, { pop = { 100 }, speed = { nil, RUNNING }, bounce = { nil, 0.04 } }, margin = 0.1 },
+  glitch = {
+    { pop = { 250 } },
+    { pop = { 100 }, speed = { nil, RUNNING }, bounce = { nil, 0.04 } },
+    except = CYCLE,
+    margin = 0.1,
+  },
   locomotion = { except = { tag = { "low", "raised", "jump", "carry", "fidget", "glitch" } } },
 }
 
@@ -120,12 +140,35 @@ local function is_named(name, patterns)
   return false
 end
 
+---@param given sinew.Selector checked already
+---@param names string[]
+---@return string? # a name in it that is none of those
+function selector.stray_name(given, names)
+  given = type(given) == "string" and { name = given } or given
+  for _, pattern in ipairs(as_list(given.name)) do
+    local is_known = pattern:lower():find "mirrored$"
+    for _, name in ipairs(names) do
+      is_known = is_known or is_named(name, { pattern })
+    end
+    if not is_known then
+      return pattern
+    end
+  end
+  local stray = given.except and selector.stray_name(given.except, names)
+  for _, inner in ipairs(given) do
+    stray = stray or selector.stray_name(inner, names)
+  end
+  return stray
+end
+
 ---@param take sinew.Take
 ---@param name string
 ---@return sinew.Spans
 function selector.tagged(take, name)
   local measured = take._raw.tags
-  if not take._tags[name] and not measured[name] then
+  if name == "locomotion" and not take._tags[name] then
+    return selector.find(take, selector.TAGS[name])
+  elseif not take._tags[name] and not measured[name] then
     measured[name] = selector.TAGS[name] and selector.find(check.merge(take, { _tags = {} }), selector.TAGS[name]) or {}
   end
   return take._tags[name] or measured[name]
