@@ -231,6 +231,10 @@ function costs.footholds(footholds, options)
       along_path(trail.path, first, options and options.speed and speed or trail.spacing / STEP_TIME, trail)
     return function(step)
       local cost, near = 0.3 * walking(step), math.floor(step[trail] / trail.spacing)
+      -- Each step risks a miss, so one that is put off must cost something too.
+      local owed = math.min(step.duration / STEP_TIME, (trail.path.length - step.before[trail]) / trail.spacing)
+      cost = cost
+        + (step[trail] > 0 and 0.5 * math.max(owed - (step[trail] - step.before[trail]) / trail.spacing, 0) or 0)
       for _, footstep in ipairs(step[trail] > 0 and step.before[trail] < trail.path.length and step.footsteps or {}) do
         local gap = missed
         for index = math.max(near - 2, 1), math.min(near + 4, #trail.points) do

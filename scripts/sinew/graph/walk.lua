@@ -11,7 +11,7 @@ local walk = {}
 ---@field cost? sinew.Cost|sinew.Cost[] a list is summed; with none, the walk is random
 ---@field horizon? number seconds that a plan looks ahead; 2.2 by default
 ---@field budget? integer edges that a search may cost before it takes the best so far; 1000 by default
----@field blend? number seconds over which a jump dies away at a walk, and less at a run; 0.3 by default
+---@field blend? number seconds over which a jump dies away at a walk, and less at a run; 0.4 by default
 
 local Walk = reel.class()
 local FIELDS = { cost = "function|table|nil", horizon = "number|nil", budget = "number|nil", blend = "number|nil" }
@@ -149,7 +149,7 @@ function walk.new(which, options)
     horizon = options.horizon or 2.2,
     budget = options.budget or 1000,
   }
-  self.costs, self.blend = type(options.cost) == "function" and { options.cost } or options.cost, options.blend or 0.3
+  self.costs, self.blend = type(options.cost) == "function" and { options.cost } or options.cost, options.blend or 0.4
   self.costs = self.costs and check.length(self.costs) > 0 and self.costs or nil
   for index = 1, self.costs and check.length(self.costs) or 0 do
     check.is(self.costs[index], "function", ("graph_walk: cost %d"):format(index))
