@@ -61,7 +61,8 @@ mocap:
 clean:
 	rm -rf build
 
-# The makefiles are made again whenever premake, its script or the list of sources changes.
+# The makefiles are made again whenever premake, its script or the list of sources changes. Objects whose
+# source has moved go too.
 generate:
 	@tools/packages.sh build
 	@test -f build/glad/src/gl.c || \
@@ -69,5 +70,8 @@ generate:
 	@stamp=$$(echo $(PREMAKE) $(SOURCES) | cat - premake5.lua | cksum); \
 	if [ "$$stamp" != "$$(cat build/make/stamp 2>/dev/null)" ]; then \
 	  rm -rf build/make $$(find build -name "*.a") && \
+	  for list in $$(find build -name "*.d"); do \
+	    test -f "$$(grep -om1 '[^ ]*\.c\b' $$list | sed 's|^../../||')" || rm -f $$list $${list%d}o; \
+	  done && \
 	  $(PREMAKE) gmake >/dev/null && echo "$$stamp" >build/make/stamp; \
 	fi

@@ -44,7 +44,15 @@ location "build/make"
 objdir "build/objects"
 includedirs { "engine", "engine/include", "build/glad/include" }
 defines { "_GNU_SOURCE" }
-buildoptions { "-std=c11", "-Wall", "-Wextra", "-fPIC", "-fno-math-errno", "$$(pkg-config --cflags lua5.4)" }
+buildoptions {
+  "-std=c11",
+  "-Wall",
+  "-Wextra",
+  "-fPIC",
+  "-fno-math-errno",
+  "-fno-trapping-math",
+  "$$(pkg-config --cflags lua5.4)",
+}
 if is_premake4 then
   flags { "Symbols" }
 else
@@ -92,3 +100,4 @@ c_project("unit_tests", "ConsoleApp", "/tests")
 targetname "unit"
 files { "tests/unit/*.c" }
 links { "libsinew", "cmocka", "jansson", "m" }
+linkoptions { "-Wl,--wrap=malloc,--wrap=calloc,--wrap=realloc,--wrap=aligned_alloc" }

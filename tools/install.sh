@@ -38,5 +38,5 @@ Cflags: -I\${prefix}/include
 Libs: -L\${prefix}/lib $4
 END
 }
-describe sinew "A character animation engine" jansson "-lsinew -lm"
+describe sinew "A character animation engine" jansson "-lsinew -lm -pthread"
 describe sinew-lua "Sinew's Lua module, for programs that embed Lua" "sinew lua5.4" -lsinew-lua

@@ -16,6 +16,7 @@ picture strafe 900x440 1.62 scripts/examples/strafe.lua --input tools/pictures/s
 picture layers 1000x380 1.68 scripts/examples/layers.lua
 picture avoidance 1000x560 6.5 scripts/examples/avoidance.lua
 picture interaction 900x440 4.02 scripts/examples/interaction.lua
+picture crowd 1200x560 5 scripts/examples/crowd.lua
 picture inspector 1280x720 13 scripts/examples/playground.lua --input scripts/examples/playground/route.txt --inspect
 build/sinew run tools/pictures/loop.lua -- docs/pictures/loop.gif
 picture matching 1280x720 5.3 scripts/examples/matching.lua --input tools/pictures/matching.txt --inspect

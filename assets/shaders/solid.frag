@@ -2,13 +2,13 @@ in vec3 world_position;
 in vec3 world_normal;
 in vec2 texture_place;
 in vec4 tint;
+flat in vec4 color;
 in float painted_weight;
 
 const int PLAIN = 0, VERTEX_COLORS = 1, TEXTURED = 2, PAINTED = 3;
 
 uniform sampler2D picture;
 uniform int surface;
-uniform vec4 color;
 uniform float cutoff;
 
 out vec4 result;

@@ -7,12 +7,15 @@ layout(location = 4) in uvec4 bones[2];
 layout(location = 6) in vec2 uv;
 layout(location = 7) in vec4 vertex_color;
 layout(location = 8) in vec3 rotation_center;
+// These two are the instance's.
+layout(location = 9) in vec4 instance_color;
+layout(location = 10) in int first_row; // of its palette; negative for what is placed and not skinned
 
 const int LINEAR = 0, RIGID = 1, DUAL_QUATERNION = 2, SPHERICAL = 3, CENTERS = 4;
 const float STIFFENING = 1e-3;
 
-uniform samplerBuffer palette; // two matrices of three rows a bone; see engine/skin/skinning.h
-uniform int first_bone;        // in matrices; negative for what is placed and not skinned
+uniform samplerBuffer palette; // one or two matrices of three rows a bone; see engine/skin/skinning.h
+uniform int row_gap;
 uniform int skinning;
 uniform uint painted_bone;
 uniform mat3x4 placement;      // rows
@@ -22,10 +25,13 @@ out vec3 world_position;
 out vec3 world_normal;
 out vec2 texture_place;
 out vec4 tint;
+flat out vec4 color;
 out float painted_weight;
 invariant gl_Position;
 
-vec4 palette_row(uint bone, int row) { return texelFetch(palette, 3 * (first_bone + 2 * int(bone)) + row); }
+vec4 palette_row(uint bone, int row) {
+  return texelFetch(palette, first_row + row_gap * ((skinning >= DUAL_QUATERNION ? 6 : 3) * int(bone) + row));
+}
 mat3x4 bone_matrix(uint bone) { return mat3x4(palette_row(bone, 0), palette_row(bone, 1), palette_row(bone, 2)); }
 
 mat3x4 blend_four(vec4 weight, uvec4 bone) {
@@ -74,7 +80,7 @@ void blend_rotations(vec3 center) {
 
 void main() {
   mat3x4 rows = placement;
-  if (first_bone >= 0) {
+  if (first_row >= 0) {
     rows = skinning == RIGID ? bone_matrix(bones[0].x) : blend_four(weights[0], bones[0]);
     if (skinning != RIGID && weights[1].x > 0.0) rows += blend_four(weights[1], bones[1]);
   }
@@ -83,10 +89,11 @@ void main() {
   mat3 cofactors = mat3(cross(rows[1].xyz, rows[2].xyz), cross(rows[2].xyz, rows[0].xyz), cross(rows[0].xyz, rows[1].xyz));
   world_normal = normal * cofactors * (dot(cofactors[0], rows[0].xyz) < 0.0 ? -1.0 : 1.0);
   world_normal /= max(length(world_normal), 1e-30);
-  if (first_bone >= 0 && skinning >= DUAL_QUATERNION) blend_rotations(vec4(rotation_center, 1.0) * rows);
+  if (first_row >= 0 && skinning >= DUAL_QUATERNION) blend_rotations(vec4(rotation_center, 1.0) * rows);
 
   texture_place = uv;
   tint = vertex_color;
+  color = instance_color;
   painted_weight = dot(weights[0], vec4(equal(bones[0], uvec4(painted_bone)))) +
                    dot(weights[1], vec4(equal(bones[1], uvec4(painted_bone))));
   gl_Position = view_projection * vec4(world_position, 1.0);

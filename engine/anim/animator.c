@@ -1,32 +1,41 @@
 #include "anim/node.h"
 #include "core/fail.h"
+#include "core/threads.h"
 #include "sinew/blend.h"
 
+enum { GRAIN = 32, AHEAD = 2 }; /* animators to a piece of a thread's work; how far ahead they are fetched */
+
+static size_t rounded_up(size_t size, size_t unit) { return (size + unit - 1) / unit * unit; }
+
 sn_animator *sn_animator_create(sn_skeleton *skeleton) {
-  size_t count = (size_t)skeleton->block_count;
-  sn_animator *animator = sn_allocate(1, sizeof *animator, NULL);
+  size_t count = (size_t)skeleton->block_count, unit = _Alignof(sn_animator);
+  size_t node_size = rounded_up(offsetof(sn_node, ways) + count * SN_LANES, unit);
+  size_t poses = sizeof(sn_animator) + SN_INNER_NODES * node_size;
+  sn_animator *animator = aligned_alloc(unit, rounded_up(poses + 2 * count * sizeof(sn_block), unit));
   if (!animator) return NULL;
-  animator->pose = (sn_pose){sn_skeleton_retain(skeleton), sn_blocks_allocate(2 * count, NULL)};
-  if (!animator->pose.blocks || !sn_node_create(animator, SN_LAYERS_NODE, NULL)) {
-    sn_animator_destroy(animator);
-    return NULL;
-  }
-  animator->previous_pose = (sn_pose){skeleton, animator->pose.blocks + count};
+  sn_block *blocks = (sn_block *)((char *)animator + poses);
+  *animator = (sn_animator){.pose = {sn_skeleton_retain(skeleton), blocks},
+                            .previous_blocks = blocks + count,
+                            .varying = SN_ALL_VARYING,
+                            .previous_varying = SN_ALL_VARYING,
+                            .node_size = (int)node_size,
+                            .unchanged = true};
   sn_pose_set_t_pose(&animator->pose);
-  sn_pose_set_t_pose(&animator->previous_pose);
-  return animator;
+  if (sn_node_create(animator, SN_LAYERS_NODE, NULL)) return animator;
+  sn_animator_destroy(animator);
+  return NULL;
 }
 
 void sn_animator_destroy(sn_animator *animator) {
   if (!animator) return;
   sn_nodes_free(animator);
   sn_skeleton_release(animator->pose.skeleton);
-  free(animator->pose.blocks);
   free(animator->events.marks);
   free(animator);
 }
 
-sn_node *sn_animator_root(sn_animator *animator) { return animator->nodes[0]; }
+sn_skeleton *sn_animator_skeleton(const sn_animator *animator) { return animator->pose.skeleton; }
+sn_node *sn_animator_root(sn_animator *animator) { return sn_root_node(animator); }
 
 sn_node *sn_animator_node(sn_animator *animator, int id) {
   return id >= 1 && id <= animator->node_count && animator->nodes[id - 1]->animator ? animator->nodes[id - 1]
@@ -37,7 +46,8 @@ void sn_animator_set_paused(sn_animator *animator, bool paused) { animator->paus
 bool sn_animator_is_ghost(const sn_animator *animator) { return animator->ghost; }
 sn_placement *sn_animator_placement(sn_animator *animator) { return &animator->placement; }
 sn_body *sn_animator_body(sn_animator *animator) { return &animator->body; }
-sn_pose *sn_animator_pose(sn_animator *animator) { return &animator->pose; }
+void sn_animator_hold(sn_animator *animator) { animator->holding = true; }
+const sn_pose *sn_animator_read_pose(const sn_animator *animator) { return &animator->pose; }
 sn_root_step sn_animator_root_step(const sn_animator *animator) { return animator->root_step; }
 vec3s sn_animator_travel(const sn_animator *animator) { return animator->travel; }
 
@@ -46,24 +56,33 @@ const sn_mark *sn_animator_events(const sn_animator *animator, int *count) {
   return animator->events.marks;
 }
 
+sn_pose *sn_animator_pose(sn_animator *animator) {
+  animator->lent = true;
+  animator->varying = SN_ALL_VARYING;
+  return &animator->pose;
+}
+
 void sn_animator_world_pose(const sn_animator *animator, float t, sn_pose *out) {
-  sn_placement from = animator->previous_placement, at = animator->placement;
-  if (t < 1 && animator->has_previous) {
-    sn_blend_mix(out, &animator->previous_pose, &animator->pose, t, NULL);
-    at = (sn_placement){v3_lerp(from.position, at.position, t),
-                        from.yaw + t * sn_wrap_angle(at.yaw - from.yaw)};
-  } else {
+  if (t < 1 && animator->has_previous)
+    sn_blend_mix(out, &(sn_pose){animator->pose.skeleton, (sn_block *)sn_previous_blocks(animator)},
+                 &animator->pose, t, NULL);
+  else
     sn_pose_copy(out, &animator->pose);
-  }
+  sn_placement at = sn_placement_between(animator, t);
   sn_pose_place(out, (sn_transform){q_yaw(at.yaw), at.position, v3(1, 1, 1)});
 }
 
+/* A pose that no one else can write to is not copied: evaluating swaps it with the previous one. */
 void sn_animators_begin_step(sn_animator *const *animators, int count) {
   for (int n = 0; n < count; n++) {
     sn_animator *animator = animators[n];
     animator->previous_placement = animator->placement;
-    sn_pose_copy(&animator->previous_pose, &animator->pose);
     animator->has_previous = true;
+    animator->holding = false;
+    animator->unchanged = !animator->lent;
+    if (!animator->lent) continue;
+    sn_pose_copy(&(sn_pose){animator->pose.skeleton, animator->previous_blocks}, &animator->pose);
+    animator->previous_varying = SN_ALL_VARYING;
   }
 }
 
@@ -72,27 +91,29 @@ static void advance(sn_animator *animator, float dt) {
   if (animator->paused) return;
   animator->footfall.since += dt;
   sn_nodes_advance(animator, dt);
-  sn_root_step step = animator->root_step =
-      sn_root_step_sum(animator->nodes[0]->velocity, dt, (sn_root_step){0}, 0);
+  sn_root_step step = animator->root_step = sn_root_step_scale(sn_root_node(animator)->velocity, dt);
   sn_placement *placement = &animator->placement;
-  sn_facing moved = sn_facing_compose(
-      (sn_facing){placement->position.x, placement->position.z, placement->yaw}, step.ground);
-  *placement =
-      (sn_placement){v3(moved.x, placement->position.y + step.rise, moved.z), sn_wrap_angle(moved.yaw)};
+  sn_facing moved =
+      facing_compose((sn_facing){placement->position.x, placement->position.z, placement->yaw}, step.ground);
+  *placement = (sn_placement){v3(moved.x, placement->position.y + step.rise, moved.z), wrap_angle(moved.yaw)};
+}
+
+typedef struct advancing {
+  sn_animator *const *animators;
+  float dt;
+} advancing;
+
+static void advance_some(void *context, int first, int end) {
+  const advancing *job = context;
+  for (int n = first; n < end; n++) {
+    if (n + AHEAD < end)
+      sn_animator_prefetch(job->animators[n + AHEAD], (size_t)job->animators[n]->node_size, 2);
+    advance(job->animators[n], job->dt);
+  }
 }
 
 void sn_animators_advance(sn_animator *const *animators, int count, float dt) {
-  for (int n = 0; n < count; n++) advance(animators[n], dt);
-}
-
-void sn_animators_evaluate(sn_animator *const *animators, int count) {
-  for (int n = 0; n < count; n++) {
-    sn_animator *animator = animators[n];
-    if (animator->paused) continue;
-    sn_node_locate(animator->nodes[0], 0);
-    for (int b = 0; b < animator->pose.skeleton->block_count; b++)
-      sn_node_sample(animator->nodes[0], b, true, &animator->pose.blocks[b]);
-  }
+  sn_share_out(advance_some, &(advancing){animators, dt}, count, GRAIN);
 }
 
 void sn_animators_end_step(sn_animator *const *animators, int count) {

@@ -102,7 +102,10 @@ static bool check_finite(const sn_clip *clip, sn_error *error) {
   int blocks = clip->skeleton->block_count;
   for (int n = 0; n < clip->frame_count * blocks; n++) {
     const sn_block *block = &clip->frames[n];
-    for (int lane = 0; lane < SN_LANES; lane++) {
+    const float *values = (const float *)block;
+    int fine = 1;
+    for (size_t k = 0; k < sizeof *block / sizeof *values; k++) fine &= fabsf(values[k]) < 1e11f;
+    for (int lane = 0; !fine && lane < SN_LANES; lane++) {
       float size = fabsf(block->rotation[3][lane]);
       for (int axis = 0; axis < 3; axis++)
         size += fabsf(block->rotation[axis][lane]) + fabsf(block->position[axis][lane]) +

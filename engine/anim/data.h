@@ -2,10 +2,12 @@
 #ifndef SINEW_ANIM_DATA_H
 #define SINEW_ANIM_DATA_H
 
-#include "anim/block.h"
 #include "anim/root_track.h"
+#include "core/block.h"
 #include "sinew/keyframes.h"
 #include "sinew/marks.h"
+
+#include <stdatomic.h>
 
 enum { SN_MOST_BULKS = 8 };
 
@@ -18,7 +20,7 @@ typedef struct sn_bulk {
 /* Morph weights lie in the lanes after the joints, three to a position, and so are sampled and blended with
  * them. */
 struct sn_skeleton {
-  int references;
+  atomic_int references;
   int joint_count, morph_count, lane_count, block_count;
   sn_morph *morphs;
   sn_joint *joints;
@@ -43,7 +45,7 @@ typedef struct sn_marks {
 } sn_marks;
 
 struct sn_clip {
-  int references;
+  atomic_int references;
   sn_skeleton *skeleton;
   int frame_count;
   double frame_time;
@@ -73,6 +75,8 @@ sn_clip *sn_clip_carry_span(sn_clip *out, const sn_clip *clip, double from, doub
 static inline sn_clip *sn_clip_carry(sn_clip *out, const sn_clip *clip, sn_error *error) {
   return sn_clip_carry_span(out, clip, 0, sn_clip_duration(clip), 0, error);
 }
+/* Into an empty list. */
+bool sn_marks_copy(sn_marks *to, const sn_marks *from, sn_error *error);
 bool sn_clip_add_event(sn_clip *clip, sn_mark event, sn_error *error);
 
 /* Views that borrow their blocks. */

@@ -39,6 +39,15 @@ static bool insert(sn_marks *list, sn_mark mark, mark_order *before, sn_error *e
   return true;
 }
 
+bool sn_marks_copy(sn_marks *to, const sn_marks *from, sn_error *error) {
+  if (!from->count) return true;
+  sn_mark *marks = sn_allocate((size_t)from->count, sizeof *marks, error);
+  if (marks)
+    *to =
+        (sn_marks){memcpy(marks, from->marks, (size_t)from->count * sizeof *marks), from->count, from->count};
+  return marks;
+}
+
 bool sn_clip_add_event(sn_clip *clip, sn_mark event, sn_error *error) {
   event.time = fmin(fmax(event.time, 0), sn_clip_duration(clip));
   return insert(&clip->events, event, is_earlier, error);

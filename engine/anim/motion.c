@@ -10,6 +10,7 @@ sn_motion *sn_motion_retain(sn_motion *motion) {
 void sn_motion_release(sn_motion *motion) {
   if (!motion || --motion->references > 0) return;
   sn_clip_release(motion->frames);
+  sn_compressed_release(motion->compressed);
   free(motion->root.frames);
   free(motion->levels);
   free(motion->flags);
@@ -20,8 +21,13 @@ sn_skeleton *sn_motion_skeleton(const sn_motion *motion) { return motion->frames
 double sn_motion_duration(const sn_motion *motion) { return motion->duration; }
 float sn_motion_speed(const sn_motion *motion) { return motion->speed; }
 const sn_clip *sn_motion_clip(const sn_motion *motion) { return motion->frames; }
-double sn_motion_stride_time(const sn_motion *motion) {
-  return motion->strides ? motion->duration / motion->strides : 0;
+double sn_motion_stride_time(const sn_motion *motion) { return motion->stride_time; }
+
+void sn_motion_sample(const sn_motion *motion, double time, sn_pose *out) {
+  if (motion->compressed)
+    sn_compressed_sample(motion->compressed, time, out);
+  else
+    sn_clip_sample(motion->frames, time, out);
 }
 
 vec3s sn_motion_direction(const sn_motion *motion) {

@@ -3,6 +3,7 @@
 #define SINEW_ANIM_MOTION_H
 
 #include "anim/data.h"
+#include "sinew/compress.h"
 #include "sinew/motion.h"
 
 #include <stdint.h>
@@ -11,14 +12,17 @@
 enum { SN_AIRBORNE = 16 };
 
 struct sn_motion {
-  int references;
-  sn_clip *frames; /* each relative to its facing frame */
-  sn_root_track root;
+  atomic_int references;
+  sn_varying varying;
+  sn_clip *frames;           /* each relative to its facing frame, and with the signs of the one before */
+  sn_compressed *compressed; /* if not NULL it holds the poses, and `frames` only the first and the last */
+  sn_root_track root;        /* has the true count of frames */
   float *levels;  /* the height that each frame stands on; NULL if it ends on the level that it starts on */
   uint8_t *flags; /* a byte a frame */
   double duration;
   float speed;
-  int strides;         /* in the whole motion; 0 if it has no gait */
+  int strides; /* in the whole motion; 0 if it has no gait */
+  double stride_time;
   double stride_start; /* seconds at which the left foot first passes under the body */
 };
 

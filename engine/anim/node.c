@@ -7,27 +7,35 @@
 
 static const sn_skeleton *skeleton_of(const sn_node *node) { return node->animator->pose.skeleton; }
 
-static bool add_spare(sn_animator *animator, size_t size, sn_error *error) {
-  if (animator->node_count == SN_MAX_NODES)
+static bool add_spare(sn_animator *animator, sn_error *error) {
+  size_t count = (size_t)animator->node_count, size = (size_t)animator->node_size;
+  if (count == SN_MAX_NODES)
     return SN_FAIL(error, "a character can play at most %d nodes at once", SN_MAX_NODES);
-  sn_node **nodes = realloc(animator->nodes, (size_t)(animator->node_count + 1) * sizeof(sn_node *));
+  sn_node **nodes = count % SN_INNER_NODES
+                        ? animator->nodes
+                        : realloc(animator->nodes, (count + SN_INNER_NODES) * sizeof(sn_node *));
   if (!nodes) return SN_FAIL(error, "out of memory");
   animator->nodes = nodes;
-  animator->spare_nodes = sn_allocate(1, size, error);
-  if (!animator->spare_nodes) return false;
-  nodes[animator->node_count++] = animator->spare_nodes;
-  animator->spare_nodes->id = animator->node_count;
+  sn_node *node = count < SN_INNER_NODES ? (void *)((char *)sn_root_node(animator) + count * size)
+                                         : aligned_alloc(SN_CACHE_LINE, size);
+  if (!node) return SN_FAIL(error, "out of memory");
+  *node = (sn_node){.id = (int16_t)++animator->node_count};
+  animator->spare_nodes = nodes[count] = node;
   return true;
 }
 
 sn_node *sn_node_create(sn_animator *animator, sn_node_kind kind, sn_error *error) {
-  size_t lanes = (size_t)animator->pose.skeleton->block_count * SN_LANES;
-  if (!animator->spare_nodes && !add_spare(animator, sizeof(sn_node) + lanes, error)) return NULL;
+  if (!animator->spare_nodes && !add_spare(animator, error)) return NULL;
   sn_node *node = animator->spare_nodes;
   animator->spare_nodes = node->next;
-  *node = (sn_node){
-      .animator = animator, .kind = kind, .id = node->id, .weight = 1, .rate = 1, .travel = 1, .fresh = true};
-  memset(node->ways, 0, lanes);
+  *node = (sn_node){.animator = animator,
+                    .kind = (uint8_t)kind,
+                    .id = node->id,
+                    .weight = 1,
+                    .rate = 1,
+                    .travel = 1,
+                    .value = NAN,
+                    .fresh = true};
   return node;
 }
 
@@ -41,11 +49,13 @@ sn_block *sn_node_buffer(sn_node *node, sn_buffer buffer, sn_error *error) {
   if (!node->buffers[buffer]) node->buffers[buffer] = take_spare_buffer(node->animator);
   if (!node->buffers[buffer])
     node->buffers[buffer] = sn_blocks_allocate((size_t)skeleton_of(node)->block_count, error);
+  if (node->buffers[buffer]) node->held |= (uint8_t)(1 << buffer);
   return node->buffers[buffer];
 }
 
 void sn_node_return_buffer(sn_node *node, sn_buffer buffer) {
-  if (!node->buffers[buffer]) return;
+  if (!sn_node_holds(node, buffer)) return;
+  node->held &= (uint8_t) ~(1 << buffer);
   memcpy(node->buffers[buffer], &node->animator->spare_buffers, sizeof(void *));
   node->animator->spare_buffers = node->buffers[buffer];
   node->buffers[buffer] = NULL;
@@ -56,13 +66,13 @@ void sn_nodes_free(sn_animator *animator) {
     sn_node_remove(animator->nodes[0]);
     sn_node_set_layer(animator->nodes[0], NULL, NULL, NULL);
   }
-  for (int n = 0; n < animator->node_count; n++) free(animator->nodes[n]);
+  for (int n = SN_INNER_NODES; n < animator->node_count; n++) free(animator->nodes[n]);
   while (animator->spare_buffers) free(take_spare_buffer(animator));
   free(animator->nodes);
 }
 
 static void count_gaits(sn_node *node, int change) {
-  for (; node; node = node->parent) node->gaits += change;
+  for (; node; node = node->parent) node->gaits = (int16_t)(node->gaits + change);
 }
 
 static sn_node **link_to(sn_node *parent, const sn_node *child) {
@@ -80,9 +90,7 @@ static bool merge_oldest(sn_node *parent, sn_error *error) {
   still->depth = parent->depth + 1;
   still->velocity = sn_root_step_sum(oldest->velocity, 1 - second->weight, second->velocity, second->weight);
   sn_block *blocks = sn_node_buffer(still, SN_STILL, error);
-  sn_node_locate(parent, 0);
-  for (int b = 0; blocks && b < skeleton_of(parent)->block_count; b++)
-    sn_node_sample_older(parent, second->next, b, false, &blocks[b]);
+  if (blocks) sn_node_sample(parent, second->next, 0, blocks);
   sn_node_remove(oldest);
   sn_node_remove(second);
   still->next = parent->first;
@@ -114,7 +122,9 @@ sn_node *sn_node_add(sn_node *parent, sn_node_kind kind, sn_motion *motion, bool
   node->motion = kind == SN_CLIP_NODE ? sn_motion_retain(motion) : NULL;
   *link_to(parent, NULL) = node;
   if (node->motion && loop && motion->strides) count_gaits(node, 1);
-  return node;
+  if (!node->motion || !motion->compressed || sn_node_buffer(node, SN_STILL, error)) return node;
+  sn_node_remove(node);
+  return NULL;
 }
 
 void sn_node_remove(sn_node *node) {
@@ -125,8 +135,11 @@ void sn_node_remove(sn_node *node) {
   sn_motion_release(node->motion);
   sn_motion_release(node->reference);
   for (sn_buffer buffer = 0; buffer < SN_BUFFER_COUNT; buffer++) sn_node_return_buffer(node, buffer);
-  node->next = node->animator->spare_nodes;
-  node->animator->spare_nodes = node;
+  /* The lowest are used first, as they lie nearest to the animator. */
+  sn_node **link = &node->animator->spare_nodes;
+  while (*link && (*link)->id < node->id) link = &(*link)->next;
+  node->next = *link;
+  *link = node;
   node->animator = NULL;
 }
 
@@ -143,8 +156,8 @@ sn_node *sn_node_next(const sn_node *node) { return node->next; }
 
 void sn_node_set_weight(sn_node *node, float weight) {
   if (!node->parent || node->parent->kind == SN_SWITCH_NODE) return;
-  node->weight = sn_node_is_blend(node->parent) ? fmaxf(weight, 0) : weight;
-  if (node->weight == 0) memset(node->ways, 0, (size_t)skeleton_of(node)->block_count * SN_LANES);
+  node->weight = sn_node_is_blend(node->parent) ? (float)sn_max(weight, 0) : weight;
+  if (node->weight == 0) node->astray = false;
 }
 
 void sn_node_set_rate(sn_node *node, float rate) { node->rate = clampf(rate, -1e6f, 1e6f); }
@@ -159,6 +172,7 @@ bool sn_node_set_layer(sn_node *node, const float *mask, sn_motion *reference, s
   if (reference) sn_motion_retain(reference);
   sn_motion_release(node->reference);
   node->reference = reference;
+  node->additive = reference;
   if (!mask) {
     sn_node_return_buffer(node, SN_MASK);
     return true;
@@ -172,8 +186,8 @@ bool sn_node_set_layer(sn_node *node, const float *mask, sn_motion *reference, s
 }
 
 float sn_node_cover(const sn_node *layer, int joint) {
-  const sn_block *mask = layer->buffers[SN_MASK];
-  if (layer->reference) return 0;
+  const sn_block *mask = sn_node_holds(layer, SN_MASK) ? layer->buffers[SN_MASK] : NULL;
+  if (layer->additive) return 0;
   return clampf(layer->weight, 0, 1) * (mask ? mask[joint / SN_LANES].position[0][joint % SN_LANES] : 1);
 }
 

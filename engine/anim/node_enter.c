@@ -1,6 +1,8 @@
 /* Starting a node: where its clock begins, and how it takes over from what played before. */
 #include "anim/node.h"
 
+#include <string.h>
+
 #define MOMENT 0.08f        /* seconds apart at which two nodes' poses are compared */
 #define INSTANT (1 / 60.0f) /* over which their velocities are taken */
 
@@ -18,38 +20,31 @@ static const struct {
                         {SN_UPPER_ARM, 0.5f},
                         {SN_UPPER_ARM + SN_RIGHT, 0.5f}};
 
-static float importance(const sn_skeleton *skeleton, int joint) {
-  if (!sn_skeleton_is_humanoid(skeleton)) return 1;
-  for (int n = 0; n < COMPARED; n++)
-    if (skeleton->roles[compared[n].role] == joint) return compared[n].importance;
-  return 0;
-}
-
-static float unlikeness(sn_node *node, sn_node *other, float ahead) {
+static float unlikeness(sn_node *node, const sn_block *other, float ahead) {
   const sn_skeleton *skeleton = node->animator->pose.skeleton;
-  sn_node_locate(node, ahead);
-  sn_node_locate(other, ahead);
+  sn_block own[skeleton->block_count];
+  sn_node_sample(node, NULL, ahead, own);
+  bool by_role = sn_skeleton_is_humanoid(skeleton);
   float total = 0;
-  for (int first = 0; first < skeleton->joint_count; first += SN_LANES) {
-    sn_block a, b;
-    sn_node_sample(node, first / SN_LANES, false, &a);
-    sn_node_sample(other, first / SN_LANES, false, &b);
-    for (int lane = 0; lane < SN_LANES && first + lane < skeleton->joint_count; lane++) {
-      float dot = glms_quat_dot(sn_blocks_get(&a, lane).rotation, sn_blocks_get(&b, lane).rotation);
-      total += importance(skeleton, first + lane) * (1 - fabsf(dot));
-    }
+  for (int n = 0; n < (by_role ? COMPARED : skeleton->joint_count); n++) {
+    int joint = by_role ? skeleton->roles[compared[n].role] : n;
+    if (joint == SN_NO_JOINT) continue;
+    float dot = glms_quat_dot(sn_blocks_get(own, joint).rotation, sn_blocks_get(other, joint).rotation);
+    total += (by_role ? compared[n].importance : 1) * (1 - fabsf(dot));
   }
   return total;
 }
 
 static double most_alike_phase(sn_node *node, sn_node *other, double from, double to) {
+  sn_block others[2][node->animator->pose.skeleton->block_count];
+  for (int n = 0; n < 2; n++) sn_node_sample(other, NULL, (float)n * MOMENT, others[n]);
   double best_phase = from;
   float best = INFINITY;
   for (int n = 0; n <= CANDIDATES; n++) {
     double phase = from + (to - from) * n / CANDIDATES;
     sn_node_set_phase(node, phase);
     sn_nodes_advance(node->animator, 0);
-    float cost = unlikeness(node, other, 0) + unlikeness(node, other, MOMENT);
+    float cost = unlikeness(node, others[0], 0) + unlikeness(node, others[1], MOMENT);
     if (!(cost < best)) continue;
     best = cost;
     best_phase = phase;
@@ -70,19 +65,17 @@ static versors as_components(vec3s v) { return q_make(v.x, v.y, v.z, 0); }
 
 /* How the older children of a switch differ from the newest, now and an instant later. */
 static bool measure_inertia(sn_node *node, sn_error *error) {
-  sn_node *parent = node->parent;
+  int count = node->animator->pose.skeleton->block_count;
+  sn_block old[2][count], new[2][count];
+  for (int n = 0; n < 2; n++) {
+    sn_node_sample(node->parent, node, (float)n * INSTANT, old[n]);
+    sn_node_sample(node, NULL, (float)n * INSTANT, new[n]);
+  }
   sn_block *offsets = sn_node_buffer(node, SN_OFFSET, error), *drifts = sn_node_buffer(node, SN_DRIFT, error);
-  node->buffers[SN_OFFSET] = NULL; /* so that it is sampled bare */
-  for (int b = 0; offsets && drifts && b < node->animator->pose.skeleton->block_count; b++) {
-    sn_block old[2], new[2];
-    for (int n = 0; n < 2; n++) {
-      sn_node_locate(parent, (float)n * INSTANT);
-      sn_node_sample_older(parent, node, b, false, &old[n]);
-      sn_node_sample(node, b, false, &new[n]);
-    }
+  for (int b = 0; offsets && drifts && b < count; b++) {
     for (int lane = 0; lane < SN_LANES; lane++) {
-      sn_transform from = sn_blocks_get(&old[0], lane), to = sn_blocks_get(&new[0], lane),
-                   from_later = sn_blocks_get(&old[1], lane), to_later = sn_blocks_get(&new[1], lane);
+      sn_transform from = sn_blocks_get(&old[0][b], lane), to = sn_blocks_get(&new[0][b], lane),
+                   from_later = sn_blocks_get(&old[1][b], lane), to_later = sn_blocks_get(&new[1][b], lane);
       vec3s turn = q_difference(from.rotation, to.rotation),
             later = q_difference(from_later.rotation, to_later.rotation);
       if (v3_distance(turn, later) > SN_PI) later = v3_step(later, v3_unit(later), -2 * SN_PI);
@@ -95,7 +88,6 @@ static bool measure_inertia(sn_node *node, sn_error *error) {
                                    v3_scale(moved, 1 / INSTANT), v3_zero()});
     }
   }
-  node->buffers[SN_OFFSET] = offsets;
   if (!drifts) sn_node_return_buffer(node, SN_OFFSET);
   return offsets && drifts;
 }
@@ -124,8 +116,12 @@ bool sn_node_enter(sn_node *node, const sn_entry *entry, sn_error *error) {
   node->old_velocity = old_velocity;
   node->fade_elapsed = 0;
   node->fade_duration = entry->blend;
-  node->has_easing = entry->easing && !entry->inertialize;
-  if (node->has_easing) node->easing = *entry->easing;
+  sn_node_return_buffer(node, SN_EASING);
+  if (entry->easing && !entry->inertialize) {
+    _Static_assert(sizeof(sn_easing) <= sizeof(sn_block), "an easing fits any buffer");
+    if (!sn_node_buffer(node, SN_EASING, error)) return false;
+    memcpy(node->buffers[SN_EASING], entry->easing, sizeof(sn_easing));
+  }
   node->weight = sn_node_is_inertial(node) ? 1 : sn_node_fade(node);
   return true;
 }

@@ -1,127 +1,186 @@
-/* The pose of an animator's tree, a block of joints at a time. */
+/* The pose of an animator's tree. The tree is turned into a program, which the pose kernel runs. */
 #include "anim/node.h"
+#include "core/threads.h"
+#include "simd/kernels.h"
 
 #include <string.h>
 
-sn_frame_pair sn_node_frames(const sn_node *clip, float ahead) {
-  const sn_motion *motion = clip->motion;
-  double time = clip->time + clip->pace * ahead;
-  if (clip->loop && motion->duration > 0) time -= floor(time / motion->duration) * motion->duration;
-  return sn_frames_at(time, motion->frames->frame_time, motion->frames->frame_count);
+enum { GRAIN = 32, AHEAD = 5, OPS_A_NODE = 3 };
+
+typedef struct planner {
+  sn_pose_program program;
+  const sn_skeleton *skeleton;
+  float ahead;
+  bool remembers; /* which way round it blends, as only the pose that is shown should */
+} planner;
+
+static inline sn_pose_op *emit(planner *p, sn_verb verb, int level) {
+  sn_pose_op *op = &p->program.ops[p->program.count++];
+  *op = (sn_pose_op){.verb = (uint8_t)verb, .level = (uint8_t)level};
+  return op;
+}
+
+static inline bool is_leaf(const sn_node *node) { return !node->first; }
+
+static inline void set_source(planner *p, const sn_node *leaf, sn_pose_op *op) {
+  const sn_motion *motion = leaf ? leaf->motion : NULL;
+  p->program.varying = sn_varying_union(p->program.varying, motion ? motion->varying : SN_ALL_VARYING);
+  sn_frame_pair pair = motion ? sn_node_frames(leaf, p->ahead) : (sn_frame_pair){0};
+  if (motion && !motion->compressed) {
+    op->from = motion->frames->frames + (size_t)pair.first * (size_t)p->skeleton->block_count;
+    op->to = op->from + (pair.second == pair.first ? 0 : p->skeleton->block_count);
+    op->between = pair.t;
+    return;
+  }
+  op->from = op->to = leaf && sn_node_holds(leaf, SN_STILL) ? leaf->buffers[SN_STILL] : p->skeleton->t_pose;
+  if (motion)
+    sn_motion_sample(motion, (pair.first + (double)pair.t) * motion->root.frame_time,
+                     &(sn_pose){motion->frames->skeleton, leaf->buffers[SN_STILL]});
 }
 
 /* An inertialization's offset follows the cubic that starts with its drift, and ends at rest at 0. */
-static void locate_fade(sn_node *node, float ahead) {
-  node->shown = sn_node_fade_weight(node, ahead);
-  if (!sn_node_is_inertial(node)) return;
-  float t = fminf((node->fade_elapsed + ahead) / node->fade_duration, 1);
-  node->offset_share = 1 - node->shown;
-  node->drift_share = t * (1 - t) * (1 - t) * node->fade_duration;
-  node->shown = 1;
+static void plan_inertia(planner *p, const sn_node *node, int level) {
+  float t = (float)sn_min((node->fade_elapsed + p->ahead) / node->fade_duration, 1);
+  sn_pose_op *op = emit(p, SN_INERTIA, level);
+  op->from = node->buffers[SN_OFFSET];
+  op->to = node->buffers[SN_DRIFT];
+  op->share = 1 - sn_node_fade_weight(node, p->ahead);
+  op->between = t * (1 - t) * (1 - t) * node->fade_duration;
+  p->program.varying = SN_ALL_VARYING;
 }
 
-void sn_node_locate(sn_node *node, float ahead) {
-  if (node->motion) {
-    sn_frame_pair pair = sn_node_frames(node, ahead);
-    node->frames[0] = sn_clip_frame(node->motion->frames, pair.first).blocks;
-    node->frames[1] = sn_clip_frame(node->motion->frames, pair.second).blocks;
-    node->between = pair.t;
+static void plan(planner *p, sn_node *node, const sn_node *end, int level);
+
+/* The op that lays a child over what is on a level. */
+static inline sn_pose_op *plan_over(planner *p, sn_node *child, sn_verb verb, int level, float share) {
+  bool direct = is_leaf(child) && !sn_node_is_inertial(child);
+  if (!direct) {
+    if (p->program.levels <= level) p->program.levels = level + 1;
+    plan(p, child, NULL, level + 1);
   }
+  sn_pose_op *op = emit(p, verb, level);
+  if (direct) set_source(p, child, op);
+  op->share = share;
+  op->ways = child->ways;
+  op->was_astray = child->astray;
+  op->astray = p->remembers ? &child->astray : NULL;
+  if (p->remembers && child->astray) child->astray = false;
+  return op;
+}
+
+/* A running mean, made of unit length at its end. */
+static inline void plan_blend(planner *p, sn_node *node, int level) {
   float total = 0;
-  for (const sn_node *child = node->first; child; child = child->next) total += child->weight;
+  sn_pose_op *last = NULL;
   for (sn_node *child = node->first; child; child = child->next) {
-    if (node->kind == SN_SWITCH_NODE)
-      locate_fade(child, ahead);
-    else if (node->kind == SN_LAYERS_NODE)
-      child->shown = child->reference ? child->weight : clampf(child->weight, 0, 1);
+    if (!(child->weight > 0)) continue;
+    if (total > 0)
+      last = plan_over(p, child, SN_MIX, level, child->weight / (total + child->weight));
     else
-      child->shown = total > 0 ? child->weight / total : 0;
-    if (child == node->first && !sn_node_is_blend(node)) child->shown = 1;
-    if (child->shown != 0) sn_node_locate(child, ahead);
+      plan(p, child, NULL, level);
+    total += child->weight;
+  }
+  if (last) last->normalizes = true;
+  if (total == 0) set_source(p, NULL, emit(p, SN_SET, level));
+}
+
+static inline float share_of(const planner *p, const sn_node *node, const sn_node *child) {
+  if (node->kind == SN_SWITCH_NODE)
+    return sn_node_is_inertial(child) ? 1 : sn_node_fade_weight(child, p->ahead);
+  return child->additive ? child->weight : clampf(child->weight, 0, 1);
+}
+
+static void plan_stack(planner *p, sn_node *node, const sn_node *end, int level) {
+  sn_node *bottom = node->first;
+  for (sn_node *child = bottom->next; child != end && node->kind == SN_SWITCH_NODE; child = child->next)
+    if (sn_node_is_inertial(child) || child->fade_elapsed + p->ahead >= child->fade_duration) bottom = child;
+  plan(p, bottom, NULL, level);
+  for (sn_node *child = bottom->next; child != end; child = child->next) {
+    float share = share_of(p, node, child);
+    if (share == 0) continue;
+    sn_pose_op *op = plan_over(p, child, child->additive ? SN_ADD : SN_MIX, level, share);
+    op->normalizes = true;
+    op->mask = sn_node_holds(child, SN_MASK) ? child->buffers[SN_MASK] : NULL;
+    if (!child->additive) continue;
+    op->reference = child->reference->frames->frames;
+    p->program.varying = sn_varying_union(p->program.varying, child->reference->varying);
   }
 }
 
-static void add_inertia(const sn_node *node, int block, sn_block *out) {
-  const sn_block *offsets = &node->buffers[SN_OFFSET][block], *drifts = &node->buffers[SN_DRIFT][block];
-  for (int lane = 0; lane < SN_LANES; lane++) {
-    sn_transform joint = sn_blocks_get(out, lane), offset = sn_blocks_get(offsets, lane),
-                 drift = sn_blocks_get(drifts, lane);
-    vec3s turn = v3_step(v3_scale(q_vector_part(offset.rotation), node->offset_share),
-                         q_vector_part(drift.rotation), node->drift_share);
-    joint.rotation = q_turn(joint.rotation, turn);
-    joint.position = v3_step(v3_step(joint.position, offset.position, node->offset_share), drift.position,
-                             node->drift_share);
-    joint.scale = v3_step(joint.scale, offset.scale, node->offset_share);
-    sn_blocks_set(out, lane, joint);
+static void plan(planner *p, sn_node *node, const sn_node *end, int level) {
+  while (!end && node->first && !node->first->next && !sn_node_is_blend(node) && !sn_node_is_inertial(node))
+    node = node->first;
+  if (is_leaf(node))
+    set_source(p, node, emit(p, SN_SET, level));
+  else if (sn_node_is_blend(node))
+    plan_blend(p, node, level);
+  else
+    plan_stack(p, node, end, level);
+  if (!end && sn_node_is_inertial(node)) plan_inertia(p, node, level);
+}
+
+void sn_node_sample(sn_node *node, const sn_node *end, float ahead, sn_block *out) {
+  sn_pose_op ops[OPS_A_NODE * node->animator->node_count];
+  planner p = {{.ops = ops, .varying = SN_ALL_VARYING}, node->animator->pose.skeleton, ahead, false};
+  plan(&p, node, end, 0);
+  sn_active_kernels()->pose(&p.program, p.skeleton->block_count, out);
+}
+
+/* Puts back the rest pose's positions and scales where a pose last held others, and is now to hold none. */
+static void restore(const sn_pose *pose, sn_varying stale) {
+  const sn_block *rest = pose->skeleton->rest;
+  for (int b = 0; b < pose->skeleton->block_count; b++) {
+    if (sn_block_bits(stale.moved, b) & 1)
+      memcpy(pose->blocks[b].position, rest[b].position, sizeof rest->position);
+    if (sn_block_bits(stale.scaled, b) & 1) memcpy(pose->blocks[b].scale, rest[b].scale, sizeof rest->scale);
   }
 }
 
-/* sum = kept * sum + weights * the child, lane by lane. */
-static void mix_in(sn_node *child, int block, bool remember, bool fades, const float *weights,
-                   sn_block *sum) {
-  sn_block sample;
-  uint8_t copy[SN_LANES], *ways = child->ways + (size_t)block * SN_LANES;
-  sn_node_sample(child, block, remember, &sample);
-  sn_block_align(&sample, sum, remember ? ways : memcpy(copy, ways, SN_LANES));
-  float kept[SN_LANES];
-  for (int lane = 0; lane < SN_LANES; lane++) kept[lane] = fades ? 1 - weights[lane] : 1;
-  for (int n = 0; n < 4; n++)
-    for (int lane = 0; lane < SN_LANES; lane++)
-      sum->rotation[n][lane] = kept[lane] * sum->rotation[n][lane] + weights[lane] * sample.rotation[n][lane];
-  for (int n = 0; n < 3; n++) {
-    for (int lane = 0; lane < SN_LANES; lane++) {
-      sum->position[n][lane] = kept[lane] * sum->position[n][lane] + weights[lane] * sample.position[n][lane];
-      sum->scale[n][lane] = kept[lane] * sum->scale[n][lane] + weights[lane] * sample.scale[n][lane];
-    }
+static inline void swap_poses(sn_animator *animator) {
+  sn_block *older = animator->previous_blocks;
+  sn_varying varying = animator->previous_varying;
+  animator->previous_blocks = animator->pose.blocks;
+  animator->previous_varying = animator->varying;
+  animator->pose.blocks = older;
+  animator->varying = varying;
+  animator->unchanged = false;
+}
+
+static inline void evaluate(sn_animator *animator, const sn_kernels *kernels) {
+  sn_pose_op ops[OPS_A_NODE * animator->node_count];
+  planner p = {{.ops = ops}, animator->pose.skeleton, 0, true};
+  plan(&p, sn_root_node(animator), NULL, 0);
+  if (animator->unchanged) swap_poses(animator);
+  sn_varying now = p.program.varying,
+             stale = {animator->varying.moved & ~now.moved, animator->varying.scaled & ~now.scaled};
+  if (stale.moved | stale.scaled) restore(&animator->pose, stale);
+  if (animator->lent) now = SN_ALL_VARYING;
+  if (now.moved != animator->varying.moved || now.scaled != animator->varying.scaled) animator->varying = now;
+  kernels->pose(&p.program, p.skeleton->block_count, animator->pose.blocks);
+}
+
+/* The rotations of its first blocks, and the root's position. */
+static inline void prefetch_pose(const sn_animator *animator) {
+  const sn_block *blocks = animator->unchanged ? animator->previous_blocks : animator->pose.blocks;
+  __builtin_prefetch(blocks->position[0]);
+  __builtin_prefetch(blocks->position[2]);
+  for (const sn_block *end = blocks + clampi(animator->pose.skeleton->block_count, 1, 8); blocks < end;
+       blocks++) {
+    __builtin_prefetch(blocks->rotation[0]);
+    __builtin_prefetch(blocks->rotation[2]);
   }
 }
 
-static void lane_weights(const sn_node *child, int block, float *weights) {
-  const sn_block *mask = child->buffers[SN_MASK];
-  for (int lane = 0; lane < SN_LANES; lane++)
-    weights[lane] = child->shown * (mask ? mask[block].position[0][lane] : 1);
-}
-
-void sn_node_sample_older(sn_node *node, const sn_node *end, int block, bool remember, sn_block *out) {
-  sn_node_sample(node->first, block, remember, out);
-  for (sn_node *child = node->first->next; child != end; child = child->next) {
-    if (child->shown == 0) continue;
-    float weights[SN_LANES];
-    lane_weights(child, block, weights);
-    if (child->reference) {
-      sn_block added;
-      sn_node_sample(child, block, remember, &added);
-      sn_block_difference(&added, &added, &child->reference->frames->frames[block]);
-      sn_block_add(out, out, &added, weights);
-    } else {
-      mix_in(child, block, remember, true, weights, out);
-      sn_block_normalize(out);
-    }
+static void evaluate_some(void *context, int first, int end) {
+  sn_animator *const *animators = context;
+  const sn_kernels *kernels = sn_active_kernels();
+  for (int n = first; n < end; n++) {
+    if (n + AHEAD < end) sn_animator_prefetch(animators[n + AHEAD], (size_t)animators[n]->node_size, 1);
+    if (n + 2 < end) prefetch_pose(animators[n + 2]);
+    if (!animators[n]->paused && !animators[n]->holding) evaluate(animators[n], kernels);
   }
 }
 
-/* False if no child has weight. */
-static bool sample_blend(sn_node *node, int block, bool remember, sn_block *out) {
-  bool any = false;
-  *out = (sn_block){0};
-  for (sn_node *child = node->first; child; child = child->next) {
-    float w = child->shown;
-    if (w == 0) continue;
-    mix_in(child, block, remember, false, (const float[SN_LANES]){w, w, w, w, w, w, w, w}, out);
-    any = true;
-  }
-  sn_block_normalize(out);
-  return any;
-}
-
-void sn_node_sample(sn_node *node, int block, bool remember, sn_block *out) {
-  if (node->motion)
-    sn_block_mix(out, &node->frames[0][block], &node->frames[1][block], node->between);
-  else if (node->buffers[SN_STILL])
-    *out = node->buffers[SN_STILL][block];
-  else if (node->first && !sn_node_is_blend(node))
-    sn_node_sample_older(node, NULL, block, remember, out);
-  else if (!sample_blend(node, block, remember, out))
-    *out = node->animator->pose.skeleton->t_pose[block];
-  if (sn_node_is_inertial(node)) add_inertia(node, block, out);
+void sn_animators_evaluate(sn_animator *const *animators, int count) {
+  sn_share_out(evaluate_some, (void *)animators, count, GRAIN);
 }

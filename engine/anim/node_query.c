@@ -29,7 +29,7 @@ static float flag_weight(const sn_node *node, unsigned flags, int joint, bool ne
 }
 
 bool sn_animator_airborne(const sn_animator *animator) {
-  return flag_weight(animator->nodes[0], SN_AIRBORNE, sn_skeleton_root(animator->pose.skeleton), true) >=
+  return flag_weight(sn_root_node(animator), SN_AIRBORNE, sn_skeleton_root(animator->pose.skeleton), true) >=
          0.5f;
 }
 
@@ -39,9 +39,9 @@ unsigned sn_animator_contacts(const sn_animator *animator) {
   unsigned contacts = 0;
   for (int side = 0; side < 2 && sn_skeleton_is_humanoid(animator->pose.skeleton); side++) {
     int joint = animator->pose.skeleton->roles[SN_FOOT + side];
-    float foot = flag_weight(animator->nodes[0], SN_FOOT_DOWN << side, joint, false);
+    float foot = flag_weight(sn_root_node(animator), SN_FOOT_DOWN << side, joint, false);
     if (!(foot > 0.8f)) continue;
-    bool on_toe = flag_weight(animator->nodes[0], SN_TOE_DOWN << side, joint, false) > foot / 2;
+    bool on_toe = flag_weight(sn_root_node(animator), SN_TOE_DOWN << side, joint, false) > foot / 2;
     contacts |= (on_toe ? SN_TOE_DOWN : SN_HEEL_DOWN) << side;
   }
   return contacts;
@@ -50,8 +50,8 @@ unsigned sn_animator_contacts(const sn_animator *animator) {
 /* A footfall counts as the next until it is half over. */
 static sn_landing clip_landing(const sn_node *clip, int side) {
   const sn_motion *motion = clip->motion;
-  int spans = motion->frames->frame_count - 1, way = clip->pace < 0 ? -1 : 1;
-  double frame_time = motion->frames->frame_time, now = clip->time / frame_time;
+  int spans = motion->root.count - 1, way = clip->pace < 0 ? -1 : 1;
+  double frame_time = motion->root.frame_time, now = clip->time / frame_time;
   if (spans < 1 || !(fabs(now) < 1e9)) return (sn_landing){0};
   int most = (int)fmin(LONGEST_LOOK / frame_time, 1000), here = (int)round(now), first = -most, last = first;
   for (int n = -most; n <= most; n++) {
@@ -67,8 +67,10 @@ static sn_landing clip_landing(const sn_node *clip, int side) {
   if (last < first) return (sn_landing){0};
   /* Where it stands a moment after it has come down. */
   int stood = here + way * clampi(first + (int)(SETTLING / frame_time), 0, last < 0 ? 0 : last);
-  sn_pose pose =
-      sn_clip_frame(motion->frames, clip->loop ? (stood % spans + spans) % spans : clampi(stood, 0, spans));
+  int frame = clip->loop ? (stood % spans + spans) % spans : clampi(stood, 0, spans);
+  sn_pose pose = motion->compressed ? (sn_pose){motion->frames->skeleton, clip->buffers[SN_STILL]}
+                                    : sn_clip_frame(motion->frames, frame);
+  if (motion->compressed) sn_motion_sample(motion, frame * frame_time, &pose);
   sn_facing step = sn_motion_step(motion, clip->time, stood * frame_time, clip->loop).ground;
   vec3s ball =
       sn_pose_to_world(&pose, pose.skeleton->roles[SN_FOOT + side], sn_sole_of(pose.skeleton, side).ball);
@@ -100,7 +102,7 @@ static sn_landing landing(const sn_node *node, int side) {
 }
 
 sn_landing sn_animator_landing(const sn_animator *animator, int side) {
-  return sn_skeleton_is_humanoid(animator->pose.skeleton) ? landing(animator->nodes[0], side)
+  return sn_skeleton_is_humanoid(animator->pose.skeleton) ? landing(sn_root_node(animator), side)
                                                           : (sn_landing){0};
 }
 
@@ -109,8 +111,8 @@ static bool curve(const sn_node *node, const char *name, float *value) {
   *value = 0;
   if (node->motion) {
     sn_frame_pair pair = sn_node_frames(node, 0);
-    const sn_clip *frames = node->motion->frames;
-    return sn_clip_curve(frames, name, (pair.first + (double)pair.t) * frames->frame_time, value);
+    return sn_clip_curve(node->motion->frames, name,
+                         (pair.first + (double)pair.t) * node->motion->root.frame_time, value);
   }
   bool found = false;
   float total = 0;
@@ -132,7 +134,7 @@ static bool curve(const sn_node *node, const char *name, float *value) {
 
 float sn_animator_curve(const sn_animator *animator, const char *name) {
   float value;
-  curve(animator->nodes[0], name, &value);
+  curve(sn_root_node(animator), name, &value);
   return value;
 }
 
@@ -154,5 +156,5 @@ static int list_showing(const sn_node *node, float weight, sn_showing *out, int 
 }
 
 int sn_animator_showing(const sn_animator *animator, sn_showing *out, int most) {
-  return list_showing(animator->nodes[0], 1, out, most);
+  return list_showing(sn_root_node(animator), 1, out, most);
 }

@@ -6,22 +6,27 @@
 #define STILL_YAW 0.3          /* radians a second */
 #define STILL_SPEED 0.2        /* metres a second */
 
-sn_frame_pair sn_frames_at(double time, double frame_time, int frame_count) {
-  double place = time / frame_time;
-  if (!(place > 0)) return (sn_frame_pair){0, 0, 0};
-  if (place >= frame_count - 1) return (sn_frame_pair){frame_count - 1, frame_count - 1, 0};
-  int first = (int)place;
-  return (sn_frame_pair){first, first + 1, (float)(place - first)};
+/* A Gaussian, at up to about 50 frames around the middle one. */
+typedef struct window {
+  int stride, reach;
+  double weights[32]; /* by strides from the middle */
+} window;
+
+static window window_for(int count, double frame_time) {
+  double deviation = fmin(fmax(SMOOTHING_SECONDS / frame_time, 0.5), count);
+  window w = {.stride = (int)(deviation / 8) + 1};
+  w.reach = (int)(3 * deviation / w.stride);
+  for (int n = 0; n <= w.reach; n++) w.weights[n] = exp(-0.5 * pow(n * w.stride / deviation, 2));
+  return w;
 }
 
 /* A weighted straight-line fit around the frame. Unlike a mean, it does not bend a turn at the ends. */
-static float smoothed_yaw(const float *yaws, int count, int frame, double frame_time) {
-  double deviation = fmin(fmax(SMOOTHING_SECONDS / frame_time, 0.5), count);
-  int stride = (int)(deviation / 8) + 1, reach = (int)(3 * deviation / stride) * stride;
+static float smoothed_yaw(const float *yaws, int count, int frame, const window *w) {
+  int before = clampi(frame / w->stride, 0, w->reach),
+      after = clampi((count - 1 - frame) / w->stride, 0, w->reach);
   double weights = 0, sum_x = 0, sum_xx = 0, sum_y = 0, sum_xy = 0;
-  for (int x = -reach; x <= reach; x += stride) {
-    if (frame + x < 0 || frame + x >= count) continue;
-    double weight = exp(-0.5 * x * x / (deviation * deviation)), y = yaws[frame + x];
+  for (int n = -before; n <= after; n++) {
+    double weight = w->weights[abs(n)], x = n, y = yaws[frame + n * w->stride];
     weights += weight;
     sum_x += weight * x;
     sum_xx += weight * x * x;
@@ -75,8 +80,8 @@ static void pin_still_end(sn_root_track *track, const float *yaws, int end, int 
 
 static void fit_smooth_yaw(sn_root_track *track, const float *yaws, bool is_loop) {
   int last = track->count - 1;
-  for (int n = 0; n <= last; n++)
-    track->frames[n].yaw = smoothed_yaw(yaws, track->count, n, track->frame_time);
+  window w = window_for(track->count, track->frame_time);
+  for (int n = 0; n <= last; n++) track->frames[n].yaw = smoothed_yaw(yaws, track->count, n, &w);
   if (!is_loop) {
     pin_still_end(track, yaws, 0, 1);
     pin_still_end(track, yaws, last, -1);
@@ -138,11 +143,6 @@ bool sn_root_track_extract(sn_clip *clip, sn_error *error) {
   return true;
 }
 
-sn_facing sn_root_track_at(const sn_root_track *track, double time) {
-  sn_frame_pair pair = sn_frames_at(time, track->frame_time, track->count);
-  return sn_facing_lerp(track->frames[pair.first], track->frames[pair.second], pair.t);
-}
-
 /* `step` taken a whole number of times, by squaring. */
 static sn_facing repeat(sn_facing step, double times) {
   sn_facing total = {0, 0, 0};
@@ -157,10 +157,10 @@ static sn_facing repeat(sn_facing step, double times) {
 sn_facing sn_root_track_step(const sn_root_track *track, double from, double to, bool loop) {
   double duration = (track->count - 1) * track->frame_time;
   bool wraps = loop && duration > 0;
-  double from_cycle = wraps ? floor(from / duration) : 0, to_cycle = wraps ? floor(to / duration) : 0;
+  double from_cycle = wraps ? sn_floor(from / duration) : 0, to_cycle = wraps ? sn_floor(to / duration) : 0;
   sn_facing start = sn_root_track_at(track, from - from_cycle * duration);
   sn_facing end = sn_root_track_at(track, to - to_cycle * duration);
-  if (from_cycle == to_cycle) return sn_facing_relative(start, end);
+  if (from_cycle == to_cycle) return facing_relative(start, end);
 
   sn_facing origin = track->frames[0];
   sn_facing cycles =

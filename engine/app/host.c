@@ -59,7 +59,10 @@ static int render(lua_State *L) {
   last_view = (gfx_view){0};
   if (!gfx_render(renderer, &app_draw_list, &view, &error)) bind_raise(L, "%s", error.message);
   last_view = view;
-  return 0;
+  gfx_counts counts = gfx_last_counts(renderer);
+  lua_pushinteger(L, counts.drawn);
+  lua_pushinteger(L, counts.culled);
+  return 2 + bind_push_integer(L, counts.calls);
 }
 
 static int show(lua_State *L) {
@@ -207,6 +210,8 @@ int luaopen_sinew_host(lua_State *L) {
   bind_register(L, &image_type);
   app_open_drawing(L);
   app_open_watchdog(L);
+  bench_open_pose(L);
+  bench_open_skin(L);
   bench_open_search(L);
   return 1;
 }

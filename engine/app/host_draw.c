@@ -55,6 +55,41 @@ static int mesh(lua_State *L) {
       &error);
 }
 
+static float item_of(lua_State *L, int list, size_t index) {
+  lua_rawgeti(L, list, (lua_Integer)index + 1);
+  float value = bind_float(L, -1, "color");
+  lua_pop(L, 1);
+  return value;
+}
+
+/* Takes a mesh, a list of animators, four numbers of colour for each, their count, and the moment. */
+static int crowd(lua_State *L) {
+  enum { AT_ONCE = 1024 };
+  sn_mesh *shared = bind_check(L, 1, &bind_mesh);
+  luaL_checktype(L, 2, LUA_TTABLE);
+  luaL_checktype(L, 3, LUA_TTABLE);
+  size_t total = (size_t)luaL_checkinteger(L, 4);
+  sn_animator *animators[AT_ONCE];
+  gfx_color colors[AT_ONCE];
+  sn_error error;
+  for (size_t n = 0, count = 0; n < total; n++) {
+    lua_rawgeti(L, 2, (lua_Integer)n + 1);
+    animators[count] = bind_object(L, -1, "crowd", &bind_animator);
+    lua_pop(L, 1);
+    if (sn_animator_skeleton(animators[count]) != shared->skeleton)
+      bind_raise(L, "the mesh is of another skeleton");
+    colors[count++] = (gfx_color){item_of(L, 3, 4 * n), item_of(L, 3, 4 * n + 1), item_of(L, 3, 4 * n + 2),
+                                  item_of(L, 3, 4 * n + 3)};
+    if (count < AT_ONCE && n + 1 < total) continue;
+    finish(
+        L,
+        gfx_draw_crowd(&app_draw_list, shared, animators, colors, (int)count, bind_float(L, 5, NULL), &error),
+        &error);
+    count = 0;
+  }
+  return 0;
+}
+
 static gfx_item on_screen(lua_State *L, gfx_kind kind) {
   gfx_item item = styled(L, kind);
   item.from = v3(bind_float(L, FIRST, "x"), bind_float(L, FIRST + 1, "y"), 0);
@@ -101,16 +136,9 @@ static int rewind_to_kept(lua_State *L) {
 }
 
 void app_open_drawing(lua_State *L) {
-  static const luaL_Reg functions[] = {{"line", line},
-                                       {"capsule", capsule},
-                                       {"box", box},
-                                       {"mesh", mesh},
-                                       {"text", text},
-                                       {"rectangle", rectangle},
-                                       {"stroke", stroke},
-                                       {"clear", clear},
-                                       {"keep", keep},
-                                       {"rewind", rewind_to_kept},
-                                       {0}};
+  static const luaL_Reg functions[] = {{"line", line},           {"capsule", capsule},       {"box", box},
+                                       {"mesh", mesh},           {"crowd", crowd},           {"text", text},
+                                       {"rectangle", rectangle}, {"stroke", stroke},         {"clear", clear},
+                                       {"keep", keep},           {"rewind", rewind_to_kept}, {0}};
   luaL_setfuncs(L, functions, 0);
 }

@@ -4,7 +4,7 @@
 #define STEPS_A_SECOND 60.0f
 
 static sn_animator *self(lua_State *L) { return bind_check(L, 1, &bind_animator); }
-static sn_skeleton *own_skeleton(lua_State *L) { return sn_pose_skeleton(sn_animator_pose(self(L))); }
+static sn_skeleton *own_skeleton(lua_State *L) { return sn_animator_skeleton(self(L)); }
 static sn_body *body(lua_State *L) { return sn_animator_body(self(L)); }
 
 static int create(lua_State *L) {

@@ -15,6 +15,12 @@ static const bind_type batch_type;
 
 static batch *self(lua_State *L) { return bind_check(L, 1, &batch_type); }
 
+sn_animator *const *bind_batch_animators(lua_State *L, int index, int *count) {
+  const batch *list = bind_check(L, index, &batch_type);
+  *count = list->count;
+  return list->animators;
+}
+
 static int create(lua_State *L) {
   int count = bind_options(L, 1, NULL, "");
   bind_box *box = bind_push_box(L, &batch_type);
@@ -35,6 +41,27 @@ static int create(lua_State *L) {
 static int begin_step(lua_State *L) {
   sn_animators_begin_step(self(L)->animators, self(L)->count);
   return 0;
+}
+
+/* Has the others hold their poses, and copies the items of a list that stand for those whose turn it is. */
+static int choose_due(lua_State *L) {
+  const batch *list = self(L);
+  vec3s point = bind_vector(L, 2, "around");
+  double half = luaL_checknumber(L, 3), quarter = luaL_checknumber(L, 4);
+  lua_Unsigned step = (lua_Unsigned)luaL_checkinteger(L, 5);
+  luaL_checktype(L, 6, LUA_TTABLE);
+  luaL_checktype(L, 7, LUA_TTABLE);
+  int count = 0;
+  for (int n = 0; n < list->count; n++) {
+    float distance = v3_distance(sn_animator_placement(list->animators[n])->position, point);
+    if ((step + (lua_Unsigned)n) & (distance > quarter ? 3 : distance > half)) {
+      sn_animator_hold(list->animators[n]);
+    } else {
+      lua_rawgeti(L, 6, n + 1);
+      lua_rawseti(L, 7, ++count);
+    }
+  }
+  return bind_push_integer(L, count);
 }
 
 static int animate(lua_State *L) {
@@ -93,7 +120,7 @@ static int checksum(lua_State *L) {
     double phase = sn_node_clock(sn_animator_root(animator)).phase;
     places =
         hashed(hashed(places, sn_animator_placement(animator), sizeof(sn_placement)), &phase, sizeof phase);
-    const sn_pose *pose = sn_animator_pose(animator);
+    const sn_pose *pose = sn_animator_read_pose(animator);
     for (int j = 0;
          lua_toboolean(L, 2) && n < MOST_POSES && j < sn_skeleton_joint_count(sn_pose_skeleton(pose)); j++) {
       sn_transform joint = sn_pose_local(pose, j);
@@ -116,6 +143,7 @@ static void release(void *object) {
 }
 
 static const luaL_Reg methods[] = {{"begin_step", begin_step},
+                                   {"choose_due", choose_due},
                                    {"animate", animate},
                                    {"end_step", end_step},
                                    {"next_with_events", next_with_events},

@@ -26,7 +26,7 @@ typedef struct bind_box {
 } bind_box;
 
 extern const bind_type bind_vec3, bind_quat, bind_skeleton, bind_pose, bind_mask, bind_clip, bind_mesh,
-    bind_motion, bind_animator, bind_level, bind_database;
+    bind_compressed, bind_motion, bind_animator, bind_level, bind_database;
 
 /* Each adds its type and its functions to the module table on top of the stack. */
 void bind_open_vec3(lua_State *L);
@@ -36,6 +36,7 @@ void bind_open_skeleton(lua_State *L);
 void bind_open_pose(lua_State *L);
 void bind_open_blend(lua_State *L);
 void bind_open_clip(lua_State *L);
+void bind_open_compressed(lua_State *L);
 void bind_open_keyframes(lua_State *L);
 void bind_open_mesh(lua_State *L);
 void bind_open_motion(lua_State *L);
@@ -55,6 +56,7 @@ void bind_open_kinds(lua_State *L);
 int luaopen_sinew_core(lua_State *L);
 /* Methods of clips that live with their subjects. */
 int bind_clip_retarget(lua_State *L);
+int bind_clip_compress(lua_State *L);
 int bind_clip_lock_feet(lua_State *L);
 int bind_clip_with_events(lua_State *L);
 int bind_clip_with_curve(lua_State *L);
@@ -112,6 +114,7 @@ const float *bind_mask_of(lua_State *L, int index, const sn_skeleton *skeleton);
 /* A radius, a height and a step, from three arguments. */
 sn_build bind_build(lua_State *L, int first);
 
+sn_animator *const *bind_batch_animators(lua_State *L, int index, int *count);
 /* A list of { motion =, from =, to =, loop = }, in memory that is left on the stack. */
 sn_stretch *bind_stretches(lua_State *L, int list, int *count);
 /* The first numbers of a list. */

@@ -115,7 +115,7 @@ static int describe(lua_State *L) {
   float values[SN_MAX_DIMENSIONS] = {0};
   sn_animator *animator = bind_check(L, 2, &bind_animator);
   sn_node *node = sn_animator_node(animator, (int)luaL_checkinteger(L, 3));
-  if (!node || sn_pose_skeleton(sn_animator_pose(animator)) != sn_database_skeleton(self(L)))
+  if (!node || sn_animator_skeleton(animator) != sn_database_skeleton(self(L)))
     bind_raise(L, "the node is not playing on the database's skeleton");
   sn_database_describe(self(L), node, values);
   return write_floats(L, 4, values, sn_database_points(self(L))->width);

@@ -77,7 +77,7 @@ static const bind_type feet_type;
 
 /* The feet's user value is their animator. */
 static int create(lua_State *L) {
-  sn_skeleton *skeleton = sn_pose_skeleton(sn_animator_pose(bind_check(L, 1, &bind_animator)));
+  sn_skeleton *skeleton = sn_animator_skeleton(bind_check(L, 1, &bind_animator));
   bind_box *box = bind_push_box(L, &feet_type);
   lua_pushvalue(L, 1);
   lua_setiuservalue(L, -2, 1);

@@ -111,6 +111,14 @@ static int triangle(lua_State *L) {
 static int skeleton(lua_State *L) { return bind_push_skeleton(L, sn_mesh_skeleton(self(L))); }
 static int vertex_count(lua_State *L) { return bind_push_integer(L, sn_mesh_vertex_count(self(L))); }
 static int triangle_count(lua_State *L) { return bind_push_integer(L, sn_mesh_triangle_count(self(L))); }
+static int simplified(lua_State *L) {
+  sn_mesh *mesh = bind_check(L, 1, &bind_mesh);
+  float cell = bind_float(L, 2, NULL);
+  bind_box *box = bind_push_box(L, &bind_mesh);
+  sn_error error;
+  return bind_fill(L, box, sn_mesh_simplify(mesh, cell, &error), 0, &error);
+}
+
 static void release(void *mesh) { sn_mesh_release(mesh); }
 
 static const luaL_Reg fields[] = {{"name", name},
@@ -118,8 +126,8 @@ static const luaL_Reg fields[] = {{"name", name},
                                   {"vertex_count", vertex_count},
                                   {"triangle_count", triangle_count},
                                   {0}};
-static const luaL_Reg methods[] = {
-    {"skin", skin}, {"bounds", bounds}, {"weights", weights}, {"triangle", triangle}, {0}};
+static const luaL_Reg methods[] = {{"skin", skin},       {"bounds", bounds},     {"simplified", simplified},
+                                   {"weights", weights}, {"triangle", triangle}, {0}};
 const bind_type bind_mesh = {"mesh", methods, fields, NULL, release};
 
 void bind_open_mesh(lua_State *L) {

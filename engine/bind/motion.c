@@ -3,13 +3,27 @@
 
 static sn_motion *self(lua_State *L) { return bind_check(L, 1, &bind_motion); }
 
+static sn_motion *from_compressed(const sn_compressed *compressed, sn_skeleton *skeleton, sn_error *error) {
+  sn_clip *clip = sn_compressed_expand(compressed, error);
+  sn_motion *motion =
+      clip ? sn_motion_create_compressed(clip, skeleton, sn_compressed_describe(compressed).tolerance, error)
+           : NULL;
+  sn_clip_release(clip);
+  return motion;
+}
+
 static int create(lua_State *L) {
-  const sn_clip *clip = bind_check(L, 1, &bind_clip);
+  const sn_compressed *compressed = bind_test(L, 1, &bind_compressed);
+  const sn_clip *clip = compressed ? NULL : bind_check(L, 1, &bind_clip);
   sn_skeleton *skeleton = bind_check(L, 2, &bind_skeleton);
+  sn_tolerance tolerance = {lua_isnoneornil(L, 3) ? 0 : bind_float(L, 3, "error"), 0};
   bind_box *box = bind_push_box(L, &bind_motion);
+  sn_error error;
+  if (compressed) return bind_fill(L, box, from_compressed(compressed, skeleton, &error), 0, &error);
+  if (tolerance.error != 0)
+    return bind_fill(L, box, sn_motion_create_compressed(clip, skeleton, tolerance, &error), 0, &error);
   size_t bytes =
       (size_t)sn_clip_frame_count(clip) * (size_t)sn_skeleton_joint_count(skeleton) * sizeof(sn_transform);
-  sn_error error;
   return bind_fill(L, box, sn_motion_create(clip, skeleton, &error), bytes, &error);
 }
 
@@ -26,7 +40,7 @@ static int step(lua_State *L) {
 static int sample(lua_State *L) {
   const sn_motion *motion = self(L);
   double time = bind_number(L, 2, NULL);
-  sn_clip_sample(sn_motion_clip(motion), time, bind_push_pose(L, sn_motion_skeleton(motion)));
+  sn_motion_sample(motion, time, bind_push_pose(L, sn_motion_skeleton(motion)));
   return 1;
 }
 

@@ -13,7 +13,7 @@ static sn_node *node_of(lua_State *L, sn_animator *owner, int index) {
 }
 
 static sn_node *node(lua_State *L) { return node_of(L, animator(L), 2); }
-static sn_skeleton *skeleton(lua_State *L) { return sn_pose_skeleton(sn_animator_pose(animator(L))); }
+static sn_skeleton *skeleton(lua_State *L) { return sn_animator_skeleton(animator(L)); }
 static sn_motion *optional_motion(lua_State *L, int index) {
   return lua_isnoneornil(L, index) ? NULL : bind_check(L, index, &bind_motion);
 }
@@ -78,6 +78,17 @@ static int set_weights(lua_State *L) {
       if (lua_tointeger(L, index) == sn_node_id(child)) weight += bind_float(L, index + 1, "weight");
     sn_node_set_weight(child, weight);
   }
+  return 0;
+}
+
+static int set_place(lua_State *L) {
+  sn_node_set_place(node(L), bind_float(L, 3, "position"), bind_float(L, 4, "stride"));
+  return 0;
+}
+
+static int aim(lua_State *L) {
+  sn_node_aim(node(L), &(sn_aim){bind_float(L, 3, "the parameter of a blend"), bind_float(L, 4, "halflife"),
+                                 bind_float(L, 5, "rate"), lua_toboolean(L, 6)});
   return 0;
 }
 
@@ -149,6 +160,8 @@ void bind_open_node(lua_State *L) {
                                        {"set_rate", set_rate},
                                        {"set_weight", set_weight},
                                        {"set_weights", set_weights},
+                                       {"set_place", set_place},
+                                       {"aim", aim},
                                        {"set_travel", set_travel},
                                        {"set_correction", set_correction},
                                        {"set_ghost", set_ghost},

@@ -6,7 +6,7 @@ enum { MOST_COLLIDERS = 32 };
 static const bind_type chain_type;
 
 static int create(lua_State *L) {
-  sn_skeleton *skeleton = sn_pose_skeleton(sn_animator_pose(bind_check(L, 1, &bind_animator)));
+  sn_skeleton *skeleton = sn_animator_skeleton(bind_check(L, 1, &bind_animator));
   int root = bind_joint(L, 2, skeleton);
   bind_box *box = bind_push_box(L, &chain_type);
   lua_pushvalue(L, 1);

@@ -134,6 +134,14 @@ static int keep_caller(lua_State *L) {
   return 1;
 }
 
+static int set_threads(lua_State *L) {
+  double count = lua_isnoneornil(L, 1) ? fmin(sn_processor_count(), 8) : bind_number(L, 1, NULL);
+  if (!(count >= 1 && count <= SN_MAX_THREADS) || count != floor(count))
+    bind_raise(L, "set_threads: the count must be a whole number from 1 to %d", SN_MAX_THREADS);
+  sn_set_threads((int)count);
+  return bind_push_integer(L, sn_threads());
+}
+
 static int unknown(lua_State *L) {
   luaL_checktype(L, 3, LUA_TTABLE);
   lua_settop(L, 3);
@@ -154,6 +162,7 @@ void bind_open_system(lua_State *L) {
                                        {"list_folder", list_folder},
                                        {"has_terminal", has_terminal},
                                        {"simd", simd},
+                                       {"set_threads", set_threads},
                                        {"real_path", real_path},
                                        {"parse_number", parse_number},
                                        {"clock", wall_clock},

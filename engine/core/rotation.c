@@ -1,6 +1,6 @@
 #include "core/vec.h"
 
-float sn_wrap_angle(float angle) { return remainderf(angle, 2 * SN_PI); }
+float sn_wrap_angle(float angle) { return wrap_angle(angle); }
 
 versors sn_quat_from_axis_angle(vec3s axis, float angle) {
   return v3_length(axis) > 0 ? glms_quatv(angle, axis) : q_identity();

@@ -74,22 +74,10 @@ vec3s sn_affine_point(const sn_affine *matrix, vec3s point) {
   return moved;
 }
 
-sn_facing sn_facing_compose(sn_facing parent, sn_facing child) {
-  float cosine = cosf(parent.yaw), sine = sinf(parent.yaw);
-  return (sn_facing){parent.x + cosine * child.x + sine * child.z,
-                     parent.z - sine * child.x + cosine * child.z, parent.yaw + child.yaw};
-}
-
-sn_facing sn_facing_relative(sn_facing parent, sn_facing outer) {
-  return sn_facing_compose((sn_facing){0, 0, -parent.yaw},
-                           (sn_facing){outer.x - parent.x, outer.z - parent.z, outer.yaw});
-}
-
+sn_facing sn_facing_compose(sn_facing parent, sn_facing child) { return facing_compose(parent, child); }
+sn_facing sn_facing_relative(sn_facing parent, sn_facing outer) { return facing_relative(parent, outer); }
 sn_facing sn_facing_inverse(sn_facing facing) { return sn_facing_relative(facing, (sn_facing){0, 0, 0}); }
-
-sn_facing sn_facing_lerp(sn_facing from, sn_facing to, float t) {
-  return (sn_facing){glm_lerp(from.x, to.x, t), glm_lerp(from.z, to.z, t), glm_lerp(from.yaw, to.yaw, t)};
-}
+sn_facing sn_facing_lerp(sn_facing from, sn_facing to, float t) { return facing_lerp(from, to, t); }
 
 sn_transform sn_facing_transform(sn_facing facing) {
   return (sn_transform){q_yaw(facing.yaw), v3(facing.x, 0, facing.z), v3(1, 1, 1)};

@@ -2,6 +2,7 @@
 #ifndef SINEW_CORE_VEC_H
 #define SINEW_CORE_VEC_H
 
+#include "core/quick.h"
 #include "sinew/rotation.h"
 #include "sinew/transform.h"
 
@@ -47,7 +48,11 @@ static inline vec3s v3_normal(vec3s v) {
 static inline versors q_make(float x, float y, float z, float w) { return (versors){{x, y, z, w}}; }
 static inline vec3s q_vector_part(versors q) { return v3(q.x, q.y, q.z); }
 static inline versors q_negate(versors q) { return q_make(-q.x, -q.y, -q.z, -q.w); }
-static inline versors q_yaw(float yaw) { return q_make(0, sinf(yaw / 2), 0, cosf(yaw / 2)); }
+static inline versors q_yaw(float yaw) {
+  float sine, cosine;
+  sn_sincos(yaw / 2, &sine, &cosine);
+  return q_make(0, sine, 0, cosine);
+}
 /* For a unit q; cglm's own normalises first. */
 static inline vec3s q_rotate(versors q, vec3s v) {
   vec3s axis = v3(q.x, q.y, q.z), twice = v3_scale(v3_cross(axis, v), 2);
@@ -70,6 +75,24 @@ static inline vec3s transform_point(const sn_transform *transform, vec3s point) 
 static inline sn_transform transform_compose(const sn_transform *parent, const sn_transform *child) {
   return (sn_transform){q_mul(parent->rotation, child->rotation), transform_point(parent, child->position),
                         v3_mul(parent->scale, child->scale)};
+}
+
+/* Likewise for facing frames. */
+static inline sn_facing facing_compose(sn_facing parent, sn_facing child) {
+  float sine, cosine;
+  sn_sincos(parent.yaw, &sine, &cosine);
+  return (sn_facing){parent.x + cosine * child.x + sine * child.z,
+                     parent.z - sine * child.x + cosine * child.z, parent.yaw + child.yaw};
+}
+static inline sn_facing facing_relative(sn_facing parent, sn_facing outer) {
+  return facing_compose((sn_facing){0, 0, -parent.yaw},
+                        (sn_facing){outer.x - parent.x, outer.z - parent.z, outer.yaw});
+}
+static inline sn_facing facing_lerp(sn_facing from, sn_facing to, float t) {
+  return (sn_facing){glm_lerp(from.x, to.x, t), glm_lerp(from.z, to.z, t), glm_lerp(from.yaw, to.yaw, t)};
+}
+static inline float wrap_angle(float angle) {
+  return fabsf(angle) <= SN_PI ? angle : remainderf(angle, 2 * SN_PI);
 }
 
 /* A direction through a matrix: without its translation. */

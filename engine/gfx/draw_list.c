@@ -24,27 +24,54 @@ static bool add_points(gfx_draw_list *list, gfx_item *item, const sn_pose *pose,
   if (!sn_reserve(&list->points, &list->capacity.points, end + 2, sizeof(vec3s), error)) return false;
   list->used.points = end;
   vec3s *points = list->points + item->first_point;
-  sn_mesh_morph(item->mesh, pose, points, points + 1, 2);
   if (item->on_cpu)
-    sn_mesh_deform(item->mesh, list->matrices + item->first, item->skinning, points, points + 1, 2);
+    return sn_mesh_place_vertices(item->mesh, pose, (sn_affine *)(list->rows + item->first), item->skinning,
+                                  points, points + 1, 2, error);
+  sn_mesh_morph(item->mesh, pose, points, points + 1, 2);
   return true;
+}
+
+static bool is_mirrored(const gfx_draw_list *list, const gfx_item *item) {
+  const vec4s *row = list->rows + item->first;
+  size_t gap = (size_t)item->row_gap;
+  return item->mesh->bone_count &&
+         v3_dot(v3_cross(glms_vec3(row[0]), glms_vec3(row[gap])), glms_vec3(row[2 * gap])) < 0;
 }
 
 bool gfx_draw_mesh(gfx_draw_list *list, gfx_item item, const sn_pose *pose, sn_error *error) {
   sn_mesh *mesh = item.mesh;
-  item.first = list->used.matrices;
-  size_t end = item.first + SN_PALETTE_STRIDE * (size_t)mesh->bone_count;
-  /* The joints' matrices are worked out in the room past the palette. */
-  if (!sn_reserve(&list->matrices, &list->capacity.matrices, end + (size_t)pose->skeleton->joint_count,
-                  sizeof(sn_affine), error))
-    return false;
+  item.first = list->used.rows;
+  item.row_gap = 1;
+  size_t end = item.first + 3 * sn_palette_stride(item.skinning) * (size_t)mesh->bone_count;
+  if (!sn_reserve(&list->rows, &list->capacity.rows, end + 1, sizeof *list->rows, error)) return false;
   if (item.skinning == SN_SKIN_CENTERS && !sn_mesh_find_centers(mesh, error)) return false;
-  sn_pose_matrices(pose, sn_transform_identity(), list->matrices + end);
-  sn_mesh_palette(mesh, list->matrices + end, item.skinning, list->matrices + item.first);
-  list->used.matrices = end;
-  item.mirrored = mesh->bone_count && sn_affine_to_transform(&list->matrices[item.first]).scale.x < 0;
+  sn_mesh_palette(mesh, pose, item.skinning, (sn_affine *)(list->rows + item.first));
+  list->used.rows = end;
+  item.mirrored = is_mirrored(list, &item);
   if ((item.on_cpu || sn_mesh_is_morphed(mesh, pose)) && !add_points(list, &item, pose, error)) return false;
   return gfx_draw_item(list, &item, error);
+}
+
+bool gfx_draw_crowd(gfx_draw_list *list, sn_mesh *mesh, sn_animator *const *animators,
+                    const gfx_color *colors, int count, float t, sn_error *error) {
+  const size_t line = SN_CACHE_LINE / sizeof *list->rows;
+  size_t size = sn_palette_size(mesh->bone_count, count), first = list->used.rows;
+  if (!sn_reserve(&list->rows, &list->capacity.rows, first + size + line, sizeof *list->rows, error))
+    return false;
+  while ((uintptr_t)(list->rows + first) % SN_CACHE_LINE) first++;
+  sn_animators_palettes(animators, count, mesh, t, list->rows + first);
+  list->used.rows = first + size;
+  for (int n = 0; n < count; n++) {
+    gfx_item item = {.kind = GFX_MESH,
+                     .color = colors[n],
+                     .mesh = mesh,
+                     .first = first + sn_palette_row(mesh->bone_count, n, 0),
+                     .row_gap = SN_TILE,
+                     .painted_joint = SN_NO_JOINT};
+    item.mirrored = is_mirrored(list, &item);
+    if (!gfx_draw_item(list, &item, error)) return false;
+  }
+  return true;
 }
 
 bool gfx_draw_text(gfx_draw_list *list, gfx_item item, const char *text, sn_error *error) {
@@ -65,7 +92,7 @@ void gfx_draw_list_rewind(gfx_draw_list *list, gfx_mark mark) {
 void gfx_draw_list_free(gfx_draw_list *list) {
   gfx_draw_list_rewind(list, (gfx_mark){0});
   free(list->items);
-  free(list->matrices);
+  free(list->rows);
   free(list->points);
   free(list->bytes);
   *list = (gfx_draw_list){0};

@@ -2,6 +2,7 @@
 #ifndef SINEW_GFX_DRAW_LIST_H
 #define SINEW_GFX_DRAW_LIST_H
 
+#include "sinew/palette.h"
 #include "skin/mesh_data.h"
 
 typedef enum gfx_kind {
@@ -29,7 +30,8 @@ typedef struct gfx_item {
   float size; /* a capsule's radius, a line's width, the height of a line of text */
   sn_affine box; /* takes the unit cube to the world */
   sn_mesh *mesh; /* retained */
-  size_t first;  /* where a mesh's matrices or a text's bytes start */
+  size_t first;  /* where a mesh's palette or a text's bytes start */
+  int row_gap;   /* between the rows of that palette */
   sn_skinning skinning;
   int painted_joint; /* its weights are shown in place of the mesh's colours; SN_NO_JOINT for none */
   bool on_cpu, mirrored;
@@ -39,20 +41,28 @@ typedef struct gfx_item {
 
 /* How much a list holds. */
 typedef struct gfx_mark {
-  size_t items, matrices, points, bytes;
+  size_t items, rows, points, bytes;
 } gfx_mark;
 
 typedef struct gfx_draw_list {
   gfx_item *items;
-  sn_affine *matrices;
+  vec4s *rows; /* of palettes */
   vec3s *points;
   char *bytes;
   gfx_mark used, capacity;
 } gfx_draw_list;
 
+/* Of the meshes in a picture, not counting their shadows. */
+typedef struct gfx_counts {
+  int drawn, culled, calls;
+} gfx_counts;
+
 bool gfx_draw_item(gfx_draw_list *list, const gfx_item *item, sn_error *error);
 /* A colour with a negative red keeps the mesh's own, and gives only its opacity. */
 bool gfx_draw_mesh(gfx_draw_list *list, gfx_item item, const sn_pose *pose, sn_error *error);
+/* A mesh with no morphs, skinned linearly on each animator, a share `t` of the way from the step before. */
+bool gfx_draw_crowd(gfx_draw_list *list, sn_mesh *mesh, sn_animator *const *animators,
+                    const gfx_color *colors, int count, float t, sn_error *error);
 bool gfx_draw_text(gfx_draw_list *list, gfx_item item, const char *text, sn_error *error);
 /* Forgets all that was added since the list held `mark`. */
 void gfx_draw_list_rewind(gfx_draw_list *list, gfx_mark mark);

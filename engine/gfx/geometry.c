@@ -1,6 +1,10 @@
 #include "gfx/geometry.h"
 
+#include "gfx/bounds.h"
+
 #include <stdlib.h>
+
+enum { INSTANCE_COLOR = 9, INSTANCE_FIRST_ROW };
 
 static void float_attribute(GLuint location, int size, size_t offset) {
   glEnableVertexAttribArray(location);
@@ -74,6 +78,7 @@ static void release_uploaded(void *uploaded) {
   gfx_geometry *geometry = uploaded;
   glDeleteVertexArrays(1, &geometry->array);
   glDeleteBuffers(3, geometry->buffers);
+  free(geometry->balls);
   free(geometry);
 }
 
@@ -83,6 +88,7 @@ gfx_geometry *gfx_mesh_geometry(sn_mesh *mesh) {
     geometry = malloc(sizeof *geometry);
     if (!geometry) return NULL;
     *geometry = upload(mesh->vertices, mesh->vertex_count, mesh->indices, 3 * mesh->triangle_count);
+    geometry->balls = gfx_bone_balls(mesh);
     mesh->uploaded = (sn_upload){geometry, release_uploaded};
   }
   if (mesh->centers && !geometry->has_centers) {
@@ -107,7 +113,24 @@ void gfx_geometry_set_points(gfx_geometry *geometry, GLuint buffer, size_t first
                           (const void *)(((buffer ? first : 0) + n) * sizeof(vec3s)));
 }
 
-void gfx_geometry_draw(const gfx_geometry *geometry) {
+void gfx_geometry_draw(const gfx_geometry *geometry, const gfx_instance *instances, int count,
+                       GLuint buffer) {
   glBindVertexArray(geometry->array);
-  glDrawElements(GL_TRIANGLES, geometry->index_count, GL_UNSIGNED_INT, NULL);
+  if (count == 1) {
+    glVertexAttrib4fv(INSTANCE_COLOR, instances->color);
+    glVertexAttribI1i(INSTANCE_FIRST_ROW, instances->first_row);
+    glDrawElements(GL_TRIANGLES, geometry->index_count, GL_UNSIGNED_INT, NULL);
+    return;
+  }
+  glBindBuffer(GL_ARRAY_BUFFER, buffer);
+  glBufferData(GL_ARRAY_BUFFER, count * (GLsizeiptr)sizeof *instances, instances, GL_STREAM_DRAW);
+  glVertexAttribPointer(INSTANCE_COLOR, 4, GL_FLOAT, GL_FALSE, sizeof *instances, NULL);
+  glVertexAttribIPointer(INSTANCE_FIRST_ROW, 1, GL_INT, sizeof *instances,
+                         (const void *)offsetof(gfx_instance, first_row));
+  for (GLuint n = INSTANCE_COLOR; n <= INSTANCE_FIRST_ROW; n++) {
+    glEnableVertexAttribArray(n);
+    glVertexAttribDivisor(n, 1);
+  }
+  glDrawElementsInstanced(GL_TRIANGLES, geometry->index_count, GL_UNSIGNED_INT, NULL, count);
+  for (GLuint n = INSTANCE_COLOR; n <= INSTANCE_FIRST_ROW; n++) glDisableVertexAttribArray(n);
 }

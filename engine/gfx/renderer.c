@@ -25,6 +25,8 @@ struct gfx_renderer {
   GLuint multisampled, resolved, storage[3];
   int width, height;
   gfx_flat flat;
+  gfx_frustum frustum; /* of the frame that is set */
+  gfx_counts counts;
 };
 
 static void create_shadow_map(gfx_renderer *r) {
@@ -134,19 +136,17 @@ static frame_uniforms frame_for(const gfx_view *view) {
 }
 
 static void set_frame(gfx_renderer *r, const frame_uniforms *frame) {
+  r->frustum = gfx_frustum_of(frame->view_projection);
   glBindBufferBase(GL_UNIFORM_BUFFER, 0, r->frame_buffer);
   glBufferData(GL_UNIFORM_BUFFER, sizeof *frame, frame, GL_STREAM_DRAW);
 }
 
-static void draw_solids(const gfx_renderer *r, const gfx_solid_program *program, const gfx_draw_list *list,
+static void draw_solids(gfx_renderer *r, const gfx_solid_program *program, const gfx_draw_list *list,
                         bool on_top, bool see_through) {
   glUseProgram(program->id);
   glEnable(GL_CULL_FACE);
-  for (size_t n = 0; n < list->used.items; n++) {
-    const gfx_item *item = &list->items[n];
-    if (item->kind <= GFX_WEDGE && item->on_top == on_top && (item->color.a < 1) == see_through)
-      gfx_solids_draw(&r->solids, program, item);
-  }
+  gfx_solids_draw(&r->solids, list, &(gfx_pass){program, &r->frustum, on_top, see_through},
+                  program == &r->solids.lit ? &r->counts : &(gfx_counts){0});
 }
 
 static void draw_layer(gfx_renderer *r, const gfx_draw_list *list, bool on_top) {
@@ -200,6 +200,7 @@ bool gfx_render(gfx_renderer *r, const gfx_draw_list *list, const gfx_view *view
   r->flat.width = (float)view->width;
   r->flat.height = (float)view->height;
   r->flat.scale = view->scale;
+  r->counts = (gfx_counts){0};
   gfx_solids_upload(&r->solids, list);
   glEnable(GL_DEPTH_TEST);
   draw_shadows(r, list, frame);
@@ -215,6 +216,8 @@ bool gfx_render(gfx_renderer *r, const gfx_draw_list *list, const gfx_view *view
   draw_overlay(r, list);
   return true;
 }
+
+gfx_counts gfx_last_counts(const gfx_renderer *renderer) { return renderer->counts; }
 
 void gfx_show(const gfx_renderer *renderer) { copy_picture(renderer, renderer->resolved, 0); }
 

@@ -21,6 +21,7 @@ void gfx_renderer_destroy(gfx_renderer *renderer);
 /* If any shader is at fault, all of the old ones are kept. */
 bool gfx_renderer_load_shaders(gfx_renderer *r, const char *folder, sn_error *error);
 bool gfx_render(gfx_renderer *renderer, const gfx_draw_list *list, const gfx_view *view, sn_error *error);
+gfx_counts gfx_last_counts(const gfx_renderer *renderer);
 /* Copies the last picture to the window's back buffer. */
 void gfx_show(const gfx_renderer *renderer);
 /* Copies it as RGB rows, top first, `stride` bytes apart. */

@@ -1,7 +1,8 @@
-/* Drawing one lit thing: a mesh, a capsule, a box or a wedge. */
+/* Drawing lit things: meshes, capsules, boxes and wedges. */
 #ifndef SINEW_GFX_SOLIDS_H
 #define SINEW_GFX_SOLIDS_H
 
+#include "gfx/bounds.h"
 #include "gfx/draw_list.h"
 #include "gfx/geometry.h"
 
@@ -9,13 +10,13 @@ enum { GFX_SHADOW_UNIT = 1, GFX_PALETTE_UNIT };
 
 typedef struct gfx_solid_program {
   GLuint id;
-  GLint placement, capsule_length, first_bone, skinning, painted_bone, color, surface, cutoff;
+  GLint placement, capsule_length, row_gap, skinning, painted_bone, surface, cutoff;
 } gfx_solid_program;
 
 typedef struct gfx_solids {
   gfx_solid_program lit, depth;
   gfx_geometry capsule, cube, wedge;
-  GLuint palette_buffer, palette_texture, point_buffer;
+  GLuint palette_buffer, palette_texture, point_buffer, instance_buffer;
 } gfx_solids;
 
 gfx_solid_program gfx_solid_program_of(GLuint id);
@@ -23,7 +24,16 @@ gfx_solid_program gfx_solid_program_of(GLuint id);
 void gfx_solids_open(gfx_solids *solids);
 /* Sends a frame's palettes and its vertices from the CPU. */
 void gfx_solids_upload(const gfx_solids *solids, const gfx_draw_list *list);
-/* The program must be in use. */
-void gfx_solids_draw(const gfx_solids *solids, const gfx_solid_program *program, const gfx_item *item);
+
+/* One run over a list, with a program that is in use. */
+typedef struct gfx_pass {
+  const gfx_solid_program *program;
+  const gfx_frustum *frustum;
+  bool on_top, see_through; /* which of the items it draws */
+} gfx_pass;
+
+/* Neighbours in the list that differ only in pose and colour take one call. Adds to the counts. */
+void gfx_solids_draw(const gfx_solids *solids, const gfx_draw_list *list, const gfx_pass *pass,
+                     gfx_counts *counts);
 
 #endif

@@ -9,7 +9,7 @@
 #define LARGEST_VALUE 1e9
 
 typedef struct parser {
-  const char *path, *at;
+  const char *path, *at, *end;
   int line;
   bvh_file *file;
   size_t joint_capacity, value_capacity, value_count;
@@ -181,6 +181,14 @@ static bool read_joint(parser *p, int parent, int depth) {
 
 static bool read_row(parser *p, int *count, char *file_mark) {
   for (*count = 0; *p->at && *p->at != '\n'; ++*count, skip_blanks(p)) {
+    if (*file_mark == '.') {
+      size_t plain = sn_text_plain_numbers(&p->at, p->end, p->file->values + p->value_count,
+                                           p->value_capacity - p->value_count);
+      p->value_count += plain;
+      *count += (int)plain;
+      skip_blanks(p);
+      if (!*p->at || *p->at == '\n') break;
+    }
     double value;
     char mark = *file_mark;
     if (!read_number(p, "a number", &value, &mark)) return false;
@@ -244,7 +252,13 @@ static bool read_motion(parser *p) {
 bool sn_bvh_parse(const char *path, const char *text, bvh_file *file, sn_load_report *report,
                   sn_error *error) {
   *file = (bvh_file){0};
-  parser p = {.path = path, .at = text, .line = 1, .file = file, .report = report, .error = error};
+  parser p = {.path = path,
+              .at = text,
+              .end = text + strlen(text),
+              .line = 1,
+              .file = file,
+              .report = report,
+              .error = error};
   if (!accept(&p, "HIERARCHY")) return unexpected(&p, "HIERARCHY, which opens a BVH file");
   while (accept(&p, "ROOT"))
     if (!read_joint(&p, SN_NO_JOINT, 0)) return false;

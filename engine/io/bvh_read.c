@@ -26,22 +26,53 @@ static bool has_positions(const bvh_file *file, const bvh_joint *joint) {
   return false;
 }
 
-static sn_transform read_local(const bvh_joint *joint, const float *row, bool positioned) {
-  sn_transform local = {q_identity(), joint->offset, v3(1, 1, 1)};
-  for (int n = 0; row && n < joint->channel_count; n++) {
-    float value = row[joint->first_column + n];
-    int axis = joint->channels[n].axis;
-    if (joint->channels[n].kind == SN_ROTATION) {
-      versors turn = q_make(0, 0, 0, cosf(value * (SN_DEGREES / 2)));
-      turn.raw[axis] = sinf(value * (SN_DEGREES / 2));
-      local.rotation = q_mul(local.rotation, turn);
-    } else if (joint->channels[n].kind == SN_SCALE) {
-      local.scale.raw[axis] = value;
-    } else if (positioned) {
-      local.position.raw[axis] = value;
-    }
+static vec3s read_vector(const bvh_joint *joint, sn_channel kind, const float *row, vec3s otherwise) {
+  for (int n = 0; n < joint->channel_count; n++)
+    if (joint->channels[n].kind == kind)
+      otherwise.raw[joint->channels[n].axis] = row[joint->first_column + n];
+  return otherwise;
+}
+
+/* Of half of each value in degrees, whatever its column holds, so that the compiler makes vectors of the
+ * loop. */
+static void half_angles(const float *restrict row, int count, float *restrict sines,
+                        float *restrict cosines) {
+  for (int n = 0; n < count; n++) {
+    int turns = (int)(row[n] * (1 / 360.0f) + copysignf(0.5f, row[n]));
+    float x = (row[n] - 360 * (float)turns) * (SN_DEGREES / 2), sign = (float)(1 - 2 * (turns & 1));
+    x = fabsf(x) < 2 ? x : 0; /* a value too large to tell its turns */
+    float x2 = x * x, x4 = x2 * x2;
+    sines[n] = sign * (x + x * x2 *
+                               ((x2 * (1 / 120.0f) - 1 / 6.0f) +
+                                x4 * ((x2 * (1 / 362880.0f) - 1 / 5040.0f) - x4 * (1 / 39916800.0f))));
+    cosines[n] =
+        sign *
+        (1 + x2 * ((x2 * (1 / 24.0f) - 0.5f) + x4 * ((x2 * (1 / 40320.0f) - 1 / 720.0f) +
+                                                     x4 * (x2 * (1 / 479001600.0f) - 1 / 3628800.0f))));
   }
-  return local;
+}
+
+static inline versors read_rotation(const bvh_joint *joint, const float *sines, const float *cosines) {
+  float x = 0, y = 0, z = 0, w = 1;
+  for (int n = 0; n < joint->channel_count; n++) {
+    if (joint->channels[n].kind != SN_ROTATION) continue;
+    float s = sines[joint->first_column + n], c = cosines[joint->first_column + n], sx = s * x, sy = s * y,
+          sz = s * z, sw = s * w;
+    x *= c, y *= c, z *= c, w *= c;
+    if (joint->channels[n].axis == 0)
+      x += sw, y += sz, z -= sy, w -= sx;
+    else if (joint->channels[n].axis == 1)
+      x -= sz, y += sw, z += sx, w -= sy;
+    else
+      x += sy, y -= sx, z += sw, w -= sz;
+  }
+  return q_make(x, y, z, w);
+}
+
+static bool has_scales(const bvh_joint *joint) {
+  for (int n = 0; n < joint->channel_count; n++)
+    if (joint->channels[n].kind == SN_SCALE) return true;
+  return false;
 }
 
 static sn_transform convert(const conversion *conversion, sn_transform local, bool is_top) {
@@ -61,10 +92,11 @@ static sn_skeleton *build_skeleton(const bvh_file *file, const conversion *conve
   if (!joints) return NULL;
   for (int j = 0; j < file->joint_count; j++) {
     const bvh_joint *joint = &file->joints[j];
-    sn_transform rest = read_local(joint, NULL, false), tip = {q_identity(), joint->tip, v3(1, 1, 1)};
+    sn_transform rest = {q_identity(), joint->offset, v3(1, 1, 1)},
+                 tip = {q_identity(), joint->tip, v3(1, 1, 1)};
     /* Some exporters give a bone's length in its position channels alone. */
     if (joint->parent != SN_NO_JOINT && v3_length(joint->offset) == 0 && has_positions(file, joint))
-      rest.position = read_local(joint, file->values, true).position;
+      rest.position = read_vector(joint, SN_POSITION, file->values, joint->offset);
     rest.position = convert(conversion, rest, joint->parent == SN_NO_JOINT).position;
     joints[j] = (sn_joint){joint->name, joint->parent, rest, convert(conversion, tip, false).position};
   }
@@ -73,22 +105,48 @@ static sn_skeleton *build_skeleton(const bvh_file *file, const conversion *conve
   return skeleton;
 }
 
+/* What a joint needs beyond its rotation. */
+typedef struct needs {
+  bool positions, conversion;
+} needs;
+
+static void read_frame(const bvh_file *file, const conversion *conversion, const needs *all, const float *row,
+                       float *scratch, sn_block *blocks) {
+  half_angles(row, file->column_count, scratch, scratch + file->column_count);
+  for (int j = 0; j < file->joint_count; j++) {
+    const bvh_joint *joint = &file->joints[j];
+    versors rotation = read_rotation(joint, scratch, scratch + file->column_count);
+    if (!all[j].conversion) {
+      sn_blocks_set_rotation(blocks, j, rotation);
+      continue;
+    }
+    sn_transform local = {
+        rotation, all[j].positions ? read_vector(joint, SN_POSITION, row, joint->offset) : joint->offset,
+        read_vector(joint, SN_SCALE, row, v3(1, 1, 1))};
+    sn_blocks_set(blocks, j, convert(conversion, local, joint->parent == SN_NO_JOINT));
+  }
+}
+
 /* An unfinished clip of `count` frames, spread evenly over the file's. */
 static sn_clip *build_frames(const bvh_file *file, const conversion *conversion, int count, sn_error *error) {
   sn_skeleton *skeleton = build_skeleton(file, conversion, error);
-  bool *positioned = skeleton ? sn_allocate((size_t)file->joint_count, sizeof *positioned, error) : NULL;
-  sn_clip *clip = positioned ? sn_clip_allocate(skeleton, count ? count : 1, file->frame_time, error) : NULL;
-  for (int j = 0; clip && j < file->joint_count; j++) positioned[j] = has_positions(file, &file->joints[j]);
-  for (int n = 0; clip && n < clip->frame_count; n++) {
-    const float *row = count ? row_of(file, (int)((long long)n * file->frame_count / count)) : NULL;
-    sn_block *blocks = sn_clip_frame(clip, n).blocks;
-    for (int j = 0; j < file->joint_count; j++) {
-      const bvh_joint *joint = &file->joints[j];
-      sn_blocks_set(blocks, j,
-                    convert(conversion, read_local(joint, row, positioned[j]), joint->parent == SN_NO_JOINT));
-    }
+  needs *all = skeleton ? sn_allocate((size_t)file->joint_count, sizeof *all, error) : NULL;
+  float *scratch = all ? sn_allocate(2 * (size_t)file->column_count, sizeof *scratch, error) : NULL;
+  sn_clip *clip = scratch ? sn_clip_allocate(skeleton, count ? count : 1, file->frame_time, error) : NULL;
+  for (int j = 0; clip && j < file->joint_count; j++) {
+    const bvh_joint *joint = &file->joints[j];
+    all[j].positions = has_positions(file, joint);
+    all[j].conversion = all[j].positions || has_scales(joint) || conversion->to_y_up.w != 1;
   }
-  free(positioned);
+  for (int n = 0; clip && n < count; n++)
+    read_frame(file, conversion, all, row_of(file, (int)((long long)n * file->frame_count / count)), scratch,
+               sn_clip_frame(clip, n).blocks);
+  for (int j = 0; clip && !count && j < file->joint_count; j++)
+    sn_blocks_set(clip->frames, j,
+                  convert(conversion, (sn_transform){q_identity(), file->joints[j].offset, v3(1, 1, 1)},
+                          file->joints[j].parent == SN_NO_JOINT));
+  free(scratch);
+  free(all);
   sn_skeleton_release(skeleton);
   return clip;
 }

@@ -47,29 +47,33 @@ vec3s sn_axis_vector(sn_axis axis) {
 }
 versors sn_axis_to_y(sn_axis axis) { return sn_quat_between(sn_axis_vector(axis), v3_axis(1)); }
 
-/* How well a pose stands, or lies, on a floor at 0 with this way up. */
-static float support(const sn_pose *pose, vec3s up) {
+/* Adds how well a pose stands, or lies, on a floor at 0, with each way up. */
+static void add_support(const sn_pose *pose, float *scores) {
   const sn_skeleton *skeleton = pose->skeleton;
-  float lowest = INFINITY; /* in body heights, as are the others */
-  for (int role = 0; role < SN_ROLE_COUNT; role++)
-    if (skeleton->roles[role] != SN_NO_JOINT)
-      lowest = fminf(lowest, v3_dot(sn_role_position(pose, role), up) / skeleton->height);
-  float hips = v3_dot(sn_role_position(pose, SN_HIPS), up) / skeleton->height,
-        off_floor = (lowest - 0.02f) / 0.06f;
-  bool lies = lowest > -0.025f && hips > 0.025f && hips < 0.15f;
-  return fmaxf(v3_dot(sn_body_axis(pose), up), lies ? 0.8f : -1) + expf(-off_floor * off_floor);
+  sn_transform world[skeleton->joint_count];
+  sn_pose_world_all(pose, world);
+  vec3s body = sn_body_axis(pose), low = world[skeleton->roles[SN_HIPS]].position, high = low, pelvis = low;
+  for (int role = 0; role < SN_ROLE_COUNT; role++) {
+    if (skeleton->roles[role] == SN_NO_JOINT) continue;
+    low = glms_vec3_minv(low, world[skeleton->roles[role]].position);
+    high = glms_vec3_maxv(high, world[skeleton->roles[role]].position);
+  }
+  for (sn_axis axis = SN_AXIS_X; axis <= SN_AXIS_NEGATIVE_Z; axis++) {
+    vec3s up = sn_axis_vector(axis);
+    /* In body heights. */
+    float lowest = v3_dot(axis >= SN_AXIS_NEGATIVE_X ? high : low, up) / skeleton->height,
+          hips = v3_dot(pelvis, up) / skeleton->height;
+    float off_floor = (lowest - 0.02f) / 0.06f;
+    bool lies = lowest > -0.025f && hips > 0.025f && hips < 0.15f;
+    scores[axis] +=
+        fmaxf(v3_dot(body, up), lies ? 0.8f : -1) + (fabsf(off_floor) < 5 ? expf(-off_floor * off_floor) : 0);
+  }
 }
 
 /* Bodies mostly stand, but some lie down; they mostly touch a floor at 0, but some hang from the origin.
  * Neither sign is enough alone, so the rest pose and habit break ties. */
-static float upness(const sn_clip *clip, sn_axis axis) {
-  const sn_skeleton *skeleton = clip->skeleton;
+static float upness(const sn_skeleton *skeleton, sn_axis axis, float score) {
   vec3s up = sn_axis_vector(axis);
-  float score = 0;
-  for (int n = 0; n < clip->frame_count; n++) {
-    sn_pose frame = sn_clip_frame(clip, n);
-    score += support(&frame, up) / (float)clip->frame_count;
-  }
   sn_pose rest = sn_skeleton_rest(skeleton);
   score +=
       0.4f *
@@ -80,9 +84,13 @@ static float upness(const sn_clip *clip, sn_axis axis) {
 static sn_axis guess_up(const sn_clip *clip) {
   sn_axis best = SN_AXIS_Y;
   if (!sn_skeleton_is_humanoid(clip->skeleton)) return best;
-  float best_score = -INFINITY;
+  float best_score = -INFINITY, supports[SN_AXIS_NEGATIVE_Z + 1] = {0};
+  for (int n = 0; n < clip->frame_count; n++) {
+    sn_pose frame = sn_clip_frame(clip, n);
+    add_support(&frame, supports);
+  }
   for (sn_axis axis = SN_AXIS_X; axis <= SN_AXIS_NEGATIVE_Z; axis++) {
-    float score = upness(clip, axis);
+    float score = upness(clip->skeleton, axis, supports[axis] / (float)clip->frame_count);
     if (!(score > best_score)) continue;
     best_score = score;
     best = axis;

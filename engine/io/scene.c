@@ -32,7 +32,7 @@ static void *append(void *items, size_t *count, size_t *capacity, size_t size, s
 
 sn_scene_node *sn_scene_add_node(sn_scene *scene, const char *name, sn_error *error) {
   sn_scene_node *node = append(&scene->nodes, &scene->node_count, &scene->node_capacity, sizeof *node,
-                               SN_MAX_NODES, "nodes", error);
+                               SN_MAX_SCENE_NODES, "nodes", error);
   if (!node) return NULL;
   *node = (sn_scene_node){.local = sn_transform_identity(), .parent = -1};
   sn_copy_name(node->name, name);
@@ -65,7 +65,7 @@ sn_mesh *sn_scene_add_mesh(sn_scene *scene, const char *name, sn_error *error) {
 sn_key *sn_scene_add_track(sn_scene *scene, sn_scene_clip *clip, int node, sn_channel channel,
                            size_t key_count, sn_error *error) {
   sn_track *track = append(&clip->tracks, &clip->track_count, &clip->track_capacity, sizeof *track,
-                           (size_t)4 * SN_MAX_NODES, "tracks", error);
+                           (size_t)4 * SN_MAX_SCENE_NODES, "tracks", error);
   sn_key *keys = track ? sn_scene_allocate(scene, key_count, sizeof *keys, error) : NULL;
   if (keys) *track = (sn_track){node, channel, keys, (int)key_count};
   return keys;

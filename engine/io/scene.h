@@ -6,7 +6,7 @@
 #include "sinew/model.h"
 #include "skin/mesh_data.h"
 
-enum { SN_MAX_NODES = 65535, SN_MAX_DEPTH = 512, SN_MAX_MESHES = 65535, SN_MAX_CLIPS = 4096 };
+enum { SN_MAX_SCENE_NODES = 65535, SN_MAX_DEPTH = 512, SN_MAX_MESHES = 65535, SN_MAX_CLIPS = 4096 };
 
 /* Bytes that one file's contents may unpack to. A fuzzer lowers it, to spend its time elsewhere. */
 #ifndef SN_MAX_UNPACKED_BYTES

@@ -2,6 +2,7 @@
 
 #include "core/fail.h"
 
+#include <endian.h>
 #include <errno.h>
 #include <iconv.h>
 #include <math.h>
@@ -43,12 +44,15 @@ static bool convert(sn_bytes *text, const char *encoding) {
 }
 
 static bool is_ascii(const sn_bytes *text) {
-  unsigned char bits = 0;
-  for (size_t n = 0; n < text->size; n++) bits |= (unsigned char)text->data[n];
-  return bits < 0x80;
+  uint64_t bits = 0, word;
+  size_t n = 0;
+  for (; n + sizeof word <= text->size; n += sizeof word, bits |= word)
+    memcpy(&word, text->data + n, sizeof word);
+  for (; n < text->size; n++) bits |= (unsigned char)text->data[n];
+  return !(bits & 0x8080808080808080u);
 }
 
-static void normalize(sn_bytes *text) {
+static void normalize(sn_bytes *text, bool ascii) {
   const char *in = text->data, *end = in + text->size;
   char *out = text->data;
   while (in < end) {
@@ -64,6 +68,12 @@ static void normalize(sn_bytes *text) {
       *out++ = '-';
     } else if (*in == '\xef' && strncmp(in, "\xef\xbb\xbf", 3) == 0) { /* byte-order mark */
       in += 3;
+    } else if (ascii) {
+      const char *stop = memchr(in, '\r', (size_t)(end - in));
+      size_t length = (size_t)((stop ? stop : end) - in);
+      if (out != in) memmove(out, in, length);
+      in += length;
+      out += length;
     } else {
       *out++ = *in++;
     }
@@ -77,10 +87,11 @@ bool sn_text_decode(const char *path, sn_bytes *text, bool *guessed, sn_error *e
   const char *wide = wide_encoding(text);
   if (wide && !convert(text, wide))
     return SN_FAIL(error, "%s: starts as %s text, but is cut short or damaged", path, wide);
-  *guessed = !wide && !is_ascii(text) && !convert(text, "UTF-8");
+  bool ascii = is_ascii(text);
+  *guessed = !wide && !ascii && !convert(text, "UTF-8");
   if (*guessed && !convert(text, "WINDOWS-1252") && !convert(text, "ISO-8859-1"))
     return SN_FAIL(error, "%s: cannot decode: %s", path, strerror(errno));
-  normalize(text);
+  normalize(text, ascii);
   if (strlen(text->data) != text->size)
     return SN_FAIL(error, "%s: not a text file: it holds a zero byte", path);
   return true;
@@ -104,6 +115,56 @@ static const char *read_exponent(const char *text, int *exponent) {
   for (; is_digit(*digit); digit++) power = power < 10000 ? power * 10 + (*digit - '0') : power;
   *exponent += text[1] == '-' ? -power : power;
   return digit;
+}
+
+/* Eight bytes, first lowest, in which digits have their values. */
+static inline uint64_t load_digits(const char *text) {
+  uint64_t word;
+  memcpy(&word, text, sizeof word);
+  return le64toh(word) ^ 0x3030303030303030u;
+}
+
+/* The top bit of each byte that is no digit, or at least of the first. */
+static inline uint64_t non_digits(uint64_t word) {
+  return ((word + 0x7676767676767676u) | word) & 0x8080808080808080u;
+}
+
+static inline int64_t eight_digits(uint64_t word) {
+  word = (word * (10 * 256 + 1)) >> 8 & 0x00ff00ff00ff00ffu;
+  word = (word * (100 * 65536 + 1)) >> 16 & 0x0000ffff0000ffffu;
+  return (int64_t)((word * (10000ull << 32 | 1)) >> 32);
+}
+
+/* The point is squeezed out, and the digits are read as the first of sixteen. */
+size_t sn_text_plain_numbers(const char **text, const char *end, float *values, size_t most) {
+  static const double scales[2][8] = {{1e-8, 1e-7, 1e-6, 1e-5, 1e-4, 1e-3, 1e-2, 1e-1},
+                                      {-1e-8, -1e-7, -1e-6, -1e-5, -1e-4, -1e-3, -1e-2, -1e-1}};
+  const char *at = *text;
+  size_t count = 0;
+  while (count < most && end - at > 20) {
+    size_t negative = *at == '-';
+    const char *digit = at + negative;
+    uint64_t first = load_digits(digit), stops = non_digits(first);
+    if (!stops || stops & 0x80) break;
+    size_t whole = (size_t)__builtin_ctzll(stops) / 8;
+    uint64_t before = (stops ^ (stops - 1)) >> 8,
+             word = (first & before) | (load_digits(digit + 1) & ~before);
+    double rest = 0;
+    const char *next = digit + 1;
+    if ((stops = non_digits(word))) {
+      word &= (stops ^ (stops - 1)) >> 8;
+    } else {
+      uint64_t more = load_digits(next += 8);
+      if (!(stops = non_digits(more))) break;
+      rest = (double)eight_digits(more & (stops ^ (stops - 1)) >> 8) * 1e-8;
+    }
+    next += (unsigned)__builtin_ctzll(stops) / 8;
+    if (digit[whole] != '.' || (*next != ' ' && *next != '\t')) break;
+    values[count++] = (float)(((double)eight_digits(word) + rest) * scales[negative][whole]);
+    for (at = next + 1; *at == ' ';) at++;
+  }
+  *text = at;
+  return count;
 }
 
 /* strtod follows the locale, and would take most of the time of loading a BVH file. */

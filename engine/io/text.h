@@ -14,4 +14,8 @@ bool sn_text_read(const char *path, sn_bytes *text, bool *guessed, sn_error *err
  * `mark`, unless NULL, gets the decimal mark if it has one. */
 const char *sn_text_number(const char *text, double *value, char *mark);
 
+/* Reads, faster, up to `most` numbers such as -12.345 that are each followed by a blank, and stops at any
+ * other. */
+size_t sn_text_plain_numbers(const char **text, const char *end, float *values, size_t most);
+
 #endif

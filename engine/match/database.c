@@ -210,13 +210,8 @@ void sn_database_describe(sn_database *database, sn_node *node, float *values) {
   if (node->kind != SN_SWITCH_NODE) unbuilt = NULL;
   sn_root_step step = sn_root_step_sum(node->velocity, INSTANT, (sn_root_step){0}, 0);
   for (int later = 0; later < 2; later++) {
-    sn_node_locate(node, (float)later * INSTANT);
-    for (int b = 0; b < database->pose->skeleton->block_count; b++) {
-      if (unbuilt && unbuilt != node->first)
-        sn_node_sample_older(node, unbuilt, b, false, &database->pose->blocks[b]);
-      else
-        sn_node_sample(node, b, false, &database->pose->blocks[b]);
-    }
+    sn_node_sample(node, unbuilt != node->first ? unbuilt : NULL, (float)later * INSTANT,
+                   database->pose->blocks);
     for (int f = 0, d = 0; f < database->feature_count; d += width_of(&database->features[f++])) {
       const sn_feature *feature = &database->features[f];
       if (feature->kind > SN_VELOCITY_FEATURE) continue;

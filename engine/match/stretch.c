@@ -53,7 +53,7 @@ const sn_sampled *sn_samples_find(const sn_samples *samples, int sample) {
 
 void sn_motion_pose(const sn_motion *motion, double time, bool loop, sn_pose *out) {
   if (loop && motion->duration > 0) time -= floor(time / motion->duration) * motion->duration;
-  sn_clip_sample(motion->frames, time, out);
+  sn_motion_sample(motion, time, out);
 }
 
 sn_facing sn_stretch_ahead(const sn_stretch *stretch, double time, double seconds) {

@@ -8,10 +8,13 @@ static const sn_kernels *active = &sn_portable_kernels;
 
 /* NULL takes the best. */
 static bool choose(const char *name) {
+#ifdef __x86_64__
+  bool avx2 = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma");
+  bool avx512 = avx2 && __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512vl");
+#endif
   const sn_kernels *sets[] = {
 #ifdef __x86_64__
-      __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma") ? &sn_avx2_kernels : NULL,
-      &sn_sse2_kernels,
+      avx512 ? &sn_avx512_kernels : NULL, avx2 ? &sn_avx2_kernels : NULL, &sn_sse2_kernels,
 #endif
       &sn_portable_kernels};
   for (size_t n = 0; n < sizeof sets / sizeof(void *); n++) {

@@ -43,6 +43,7 @@ bool sn_measure_bulk(sn_skeleton *skeleton, sn_mesh *const *meshes, int count, s
   for (int n = 0; measured && n < count; next += meshes[n++]->vertex_count)
     measured =
         sn_mesh_skin(meshes[n], &(sn_pose){skeleton, skeleton->t_pose}, SN_SKIN_LINEAR, next, NULL, error);
+  for (int n = 0; n < count; n++) sn_mesh_drop_packs(meshes[n]); /* as their loader may yet change them */
   for (int j = sn_trunk_top(skeleton);
        measured && j >= skeleton->roles[SN_HIPS] && skeleton->bulk_count < SN_MOST_BULKS;
        j = sn_parent(skeleton, j))

@@ -24,6 +24,7 @@ void sn_mesh_release(sn_mesh *mesh) {
   for (int n = 0; n < mesh->target_count; n++) free(mesh->targets[n].offsets);
   free(mesh->targets);
   free(mesh->centers);
+  sn_mesh_drop_packs(mesh);
   sn_skeleton_release(mesh->skeleton);
   free(mesh->vertices);
   free(mesh->indices);

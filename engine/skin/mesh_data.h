@@ -3,6 +3,7 @@
 #define SINEW_SKIN_MESH_DATA_H
 
 #include "anim/data.h"
+#include "simd/kernels.h"
 #include "sinew/mesh.h"
 
 typedef struct sn_vertex {
@@ -13,10 +14,12 @@ typedef struct sn_vertex {
   float color[4];                 /* linear */
 } sn_vertex;
 
-typedef struct sn_bone {
-  int joint;
-  sn_affine inverse_bind; /* from the mesh's space to the joint's */
-} sn_bone;
+typedef struct sn_packs {
+  sn_pack *packs;
+  sn_pull *pulls;
+  uint32_t *first_pulls;
+  uint16_t *bones;
+} sn_packs;
 
 /* A renderer's copy of something, which it is told to let go of when that is freed. */
 typedef struct sn_upload {
@@ -58,6 +61,7 @@ struct sn_mesh {
   sn_bone *bones;
   sn_morph_target *targets;
   vec3s *centers; /* of rotation, a vertex each; NULL until they are needed */
+  sn_packs packs; /* likewise */
   int vertex_count, triangle_count, bone_count, target_count;
   sn_material material;
   sn_upload uploaded;
@@ -69,6 +73,7 @@ sn_mesh *sn_mesh_allocate(sn_skeleton *skeleton, sn_error *error);
 int sn_mesh_find_bone(const sn_mesh *mesh, int joint);
 /* Puts a weight among a vertex's heaviest, if it is one of them. Weights on one bone add up. */
 void sn_vertex_add_weight(sn_vertex *vertex, int bone, float weight);
+void sn_mesh_drop_packs(sn_mesh *mesh);
 void sn_vertex_normalize_weights(sn_vertex *vertex);
 /* The mean over the triangles at each vertex, by area. */
 void sn_mesh_fill_normals(sn_mesh *mesh);

@@ -1,6 +1,7 @@
 #include "skin/skinning.h"
 
 #include "core/fail.h"
+#include "sinew/palette.h"
 
 #include <cglm/struct/mat3.h>
 #include <string.h>
@@ -9,14 +10,18 @@
 
 static bool blends_rotations(sn_skinning method) { return method >= SN_SKIN_DUAL_QUATERNION; }
 
-void sn_mesh_palette(const sn_mesh *mesh, const sn_affine *world, sn_skinning method, sn_affine *palette) {
+void sn_mesh_palette(const sn_mesh *mesh, const sn_pose *pose, sn_skinning method, sn_affine *palette) {
+  if (!blends_rotations(method)) {
+    sn_pose_palette(pose, mesh, palette);
+    return;
+  }
+  sn_affine world[pose->skeleton->joint_count];
+  sn_pose_matrices(pose, sn_transform_identity(), world);
   vec3s scale = mesh->bone_count ? sn_affine_to_transform(&world[mesh->bones->joint]).scale : v3(1, 1, 1);
   float size = cbrtf(fabsf(scale.x * scale.y * scale.z));
-  for (const sn_bone *bone = mesh->bones; bone < mesh->bones + mesh->bone_count;
-       bone++, palette += SN_PALETTE_STRIDE) {
+  for (const sn_bone *bone = mesh->bones; bone < mesh->bones + mesh->bone_count; bone++, palette += 2) {
     palette[0] = sn_affine_multiply(&world[bone->joint], &bone->inverse_bind);
     palette[1] = (sn_affine){0};
-    if (!blends_rotations(method)) continue;
     /* The stretch leaves the joint where it is, but for the scale of the whole mesh. */
     sn_transform bind = sn_affine_to_transform(&bone->inverse_bind),
                  joint = sn_affine_to_transform(&world[bone->joint]);
@@ -58,10 +63,10 @@ static int weight_count(const sn_vertex *vertex) {
   return count;
 }
 
-static sn_affine blend_matrices(const sn_vertex *vertex, const sn_affine *palette) {
+static sn_affine blend_matrices(const sn_vertex *vertex, const sn_affine *palette, size_t stride) {
   sn_affine sum = {0};
   for (int n = 0, count = weight_count(vertex); n < count; n++) {
-    const sn_affine *matrix = &palette[(size_t)SN_PALETTE_STRIDE * vertex->bones[n]];
+    const sn_affine *matrix = &palette[stride * vertex->bones[n]];
     for (int row = 0; row < 3; row++)
       for (int column = 0; column < 4; column++)
         sum.rows[row][column] += vertex->weights[n] * matrix->rows[row][column];
@@ -92,7 +97,7 @@ static void gather_motions(const sn_vertex *vertex, const sn_affine *palette, mo
   m->weights = vertex->weights;
   m->sum = q_make(0, 0, 0, 0);
   for (int n = 0; n < m->count; n++) {
-    const float(*rows)[4] = palette[SN_PALETTE_STRIDE * vertex->bones[n] + 1].rows;
+    const float(*rows)[4] = palette[2 * vertex->bones[n] + 1].rows;
     versors q = q_make(rows[0][0], rows[0][1], rows[0][2], rows[0][3]);
     m->rotations[n] = n > 0 && glms_quat_dot(q, m->rotations[0]) < 0 ? q_negate(q) : q;
     m->translations[n] = v3(rows[1][0], rows[1][1], rows[1][2]);
@@ -143,8 +148,8 @@ void sn_mesh_deform(const sn_mesh *mesh, const sn_affine *palette, sn_skinning m
                     vec3s *normals, size_t stride) {
   for (size_t v = 0; v < (size_t)mesh->vertex_count; v++) {
     const sn_vertex *vertex = &mesh->vertices[v];
-    sn_affine matrix = method == SN_SKIN_RIGID ? palette[(size_t)SN_PALETTE_STRIDE * vertex->bones[0]]
-                                               : blend_matrices(vertex, palette);
+    sn_affine matrix = method == SN_SKIN_RIGID ? palette[vertex->bones[0]]
+                                               : blend_matrices(vertex, palette, sn_palette_stride(method));
     vec3s position = sn_affine_point(&matrix, positions[v * stride]),
           normal = normals ? turn_normal(&matrix, normals[v * stride]) : v3_zero();
     if (blends_rotations(method)) {
@@ -165,17 +170,20 @@ void sn_mesh_deform(const sn_mesh *mesh, const sn_affine *palette, sn_skinning m
   }
 }
 
+bool sn_mesh_place_vertices(sn_mesh *mesh, const sn_pose *pose, const sn_affine *palette, sn_skinning method,
+                            vec3s *positions, vec3s *normals, size_t stride, sn_error *error) {
+  bool morphed = sn_mesh_is_morphed(mesh, pose);
+  if (morphed || method != SN_SKIN_LINEAR) sn_mesh_morph(mesh, pose, positions, normals, stride);
+  if (method == SN_SKIN_LINEAR)
+    return sn_mesh_deform_linearly(mesh, palette, morphed, positions, normals, stride, error);
+  sn_mesh_deform(mesh, palette, method, positions, normals, stride);
+  return true;
+}
+
 bool sn_mesh_skin(sn_mesh *mesh, const sn_pose *pose, sn_skinning method, vec3s *positions, vec3s *normals,
                   sn_error *error) {
   if (method == SN_SKIN_CENTERS && !sn_mesh_find_centers(mesh, error)) return false;
-  int joints = pose->skeleton->joint_count;
-  sn_affine *world =
-      sn_allocate((size_t)joints + SN_PALETTE_STRIDE * (size_t)mesh->bone_count, sizeof *world, error);
-  if (!world) return false;
-  sn_pose_matrices(pose, sn_transform_identity(), world);
-  sn_mesh_palette(mesh, world, method, world + joints);
-  sn_mesh_morph(mesh, pose, positions, normals, 1);
-  sn_mesh_deform(mesh, world + joints, method, positions, normals, 1);
-  free(world);
-  return true;
+  sn_affine palette[sn_palette_stride(method) * (size_t)mesh->bone_count + 1];
+  sn_mesh_palette(mesh, pose, method, palette);
+  return sn_mesh_place_vertices(mesh, pose, palette, method, positions, normals, 1, error);
 }

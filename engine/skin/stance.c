@@ -43,6 +43,7 @@ static bool measure_soles(sn_mesh *mesh, const sn_pose *pose, float *lowest, sn_
   const sn_skeleton *skeleton = pose->skeleton;
   vec3s *points = sn_allocate((size_t)mesh->vertex_count, sizeof *points, error);
   bool measured = points && sn_mesh_skin(mesh, pose, SN_SKIN_LINEAR, points, NULL, error);
+  sn_mesh_drop_packs(mesh); /* as its loader may yet change it */
   for (int v = 0; measured && v < mesh->vertex_count; v++)
     if (sn_skeleton_descends(skeleton, mesh->bones[mesh->vertices[v].bones[0]].joint,
                              skeleton->roles[SN_LOWER_LEG]))

@@ -64,6 +64,7 @@ static bool find_gait(sn_motion *motion, sn_error *error) {
     if (hypot(cosines, sines) <= strongest) continue;
     strongest = hypot(cosines, sines);
     motion->strides = strides;
+    motion->stride_time = motion->duration / strides;
     motion->stride_start = fmod(atan2(sines, cosines) / (2 * M_PI) + 1.25, 1) * motion->duration / strides;
   }
   free(leads);
@@ -170,12 +171,27 @@ static bool read_feet(sn_motion *motion, const sn_clip *clip, sn_error *error) {
   bool is_loop = clip->is_loop || comes_round(motion);
   /* An action that takes a step, from standing to standing, is no gait. */
   if (is_loop && motion->strides == 1 && longest_stand(motion) > LONGEST_STAND * motion->duration)
-    motion->strides = 0;
+    motion->stride_time = motion->strides = 0;
   /* However long the flights of a running gait are, they are no jumps. */
   for (int n = 0; n < motion->frames->frame_count && is_loop && motion->strides; n++)
     motion->flags[n] &= (uint8_t)~SN_AIRBORNE;
   return !sn_skeleton_is_humanoid(clip->skeleton) ||
          ((has_footsteps(clip) || mark_footsteps(motion, is_loop, error)) && find_levels(motion, error));
+}
+
+/* So that sampling need not compare signs, nor touch what is at rest. */
+static void suit_kernels(sn_motion *motion) {
+  const sn_skeleton *skeleton = motion->frames->skeleton;
+  for (int n = 0; n < motion->frames->frame_count; n++) {
+    sn_block *blocks = sn_clip_frame(motion->frames, n).blocks;
+    motion->varying =
+        sn_varying_union(motion->varying, sn_blocks_varying(blocks, skeleton->rest, skeleton->block_count));
+    for (int j = 0; n > 0 && j < skeleton->joint_count; j++) {
+      versors rotation = sn_blocks_get(blocks, j).rotation;
+      if (glms_quat_dot(rotation, sn_blocks_get(blocks - skeleton->block_count, j).rotation) < 0)
+        sn_blocks_set_rotation(blocks, j, q_negate(rotation));
+    }
+  }
 }
 
 static bool fill_motion(sn_motion *motion, const sn_clip *clip, sn_error *error) {
@@ -188,7 +204,10 @@ static bool fill_motion(sn_motion *motion, const sn_clip *clip, sn_error *error)
   memcpy(motion->root.frames, clip->root.frames, (size_t)clip->root.count * sizeof(sn_facing));
   motion->duration = sn_clip_duration(motion->frames);
   motion->speed = sn_clip_speed(clip);
-  return mark_flags(motion, clip, error) && find_gait(motion, error) && read_feet(motion, clip, error);
+  if (!mark_flags(motion, clip, error) || !find_gait(motion, error) || !read_feet(motion, clip, error))
+    return false;
+  suit_kernels(motion);
+  return true;
 }
 
 sn_motion *sn_motion_create(const sn_clip *clip, sn_skeleton *skeleton, sn_error *error) {

@@ -6,16 +6,20 @@ local locations = require "sinew.locations"
 local report = require "cli.report"
 local sinew = require "sinew"
 
-local NAMES, ROUNDS = { "search" }, 7
+local NAMES = { "pose", "step", "skin", "search" }
 
 ---@class cli.BenchSetup
 ---@field takes string a folder of takes, or the mannequin
+---@field walk string a clip
+---@field run string
+---@field model string
+---@field rounds integer
 
 ---@class cli.Benchmark
 ---@field per string what one unit of work is
 ---@field count number of those in a round
 ---@field facts table<string, any>
----@field round fun(): number, number, string? the seconds of the baseline and of ours, and any disagreement
+---@field round fun(): number, number, string?, table? the baseline's seconds and ours, any disagreement, other figures
 
 ---@param values number[]
 ---@return number
@@ -30,16 +34,24 @@ end
 local function measure(name, setup)
   sinew.reset()
   math.randomseed(0)
-  local benchmark, baselines, ours, ratios = require("cli.benchmarks." .. name)(setup), {}, {}, {}
-  for round = 1, ROUNDS do
-    local problem
-    baselines[round], ours[round], problem = benchmark.round()
+  core.set_threads(1)
+  local benchmark, rounds = require("cli.benchmarks." .. name)(setup), {}
+  for _ = 1, setup.rounds do
+    local baseline, ours, problem, others = benchmark.round()
     report.expect(not problem, ("%s: %s"):format(name, problem))
-    ratios[round] = baselines[round] / ours[round]
+    local scale = 1e9 / benchmark.count
+    for key, value in
+      pairs(check.merge(others or {}, { ratio = baseline / ours, baseline_ns = baseline * scale, ns = ours * scale }))
+    do
+      rounds[key] = rounds[key] or {}
+      table.insert(rounds[key], value)
+    end
   end
-  local scale = 1e9 / benchmark.count
-  local times = { ratio = median(ratios), baseline_ns = median(baselines) * scale, ns = median(ours) * scale }
-  return check.merge(check.merge(benchmark.facts, times), { per = benchmark.per, simd = core.simd() })
+  local result = check.merge(benchmark.facts, { per = benchmark.per, simd = core.simd() })
+  for key, values in pairs(rounds) do
+    result[key] = median(values)
+  end
+  return result
 end
 
 ---@param nanoseconds number
@@ -62,6 +74,9 @@ end
 ---@param options table
 return function(options)
   local setup, results = { takes = options.clips or real_data "accad" or "mannequin" }, {}
+  setup.walk = options.walk or options.run or real_data "cmu/16_21.bvh" or "mannequin#walk"
+  setup.model, setup.rounds = options.model or "mannequin", options.rounds
+  setup.run = options.run or options.walk or real_data "cmu/16_35.bvh" or "mannequin#jog"
   for _, name in ipairs(options.names[1] and options.names or NAMES) do
     local result = measure(name, setup)
     results[name] = result
@@ -69,7 +84,7 @@ return function(options)
       local facts = {}
       for _, key in ipairs(check.sorted_keys(result)) do
         facts[#facts + 1] = not (" ratio baseline_ns ns per "):find(" " .. key .. " ")
-            and ("%s %s"):format(key, result[key])
+            and (math.type(result[key]) == "float" and "%s %.2f" or "%s %s"):format(key, result[key])
           or nil
       end
       local line = "%-8s %5.1f times the baseline: %s a %s against %s (%s)"

@@ -47,6 +47,17 @@ local function seed(text)
     ("expected a whole number of up to 9 digits, not '%s'"):format(text)
 end
 
+---@param most integer
+---@param what string
+---@return fun(text: string): integer?, string?
+local function up_to(most, what)
+  return function(text)
+    local count = text:find "^%d+$" and tonumber(text)
+    return count and count >= 1 and count <= most and count or nil,
+      ("expected 1 to %d %s, not '%s'"):format(most, what, text)
+  end
+end
+
 ---@param command table
 local function add_load_options(command)
   command
@@ -70,6 +81,10 @@ local function add_scene_options(command)
   command:option("--sheet", "Write a contact sheet of the run."):argname "FILE.png"
   command:option("--video", "Write a video of the run, through ffmpeg."):argname "FILE.mp4|.gif"
   command:option("--size", "Of the window, screenshot or video; 1280x720 by default."):argname("WxH"):convert(size)
+  command
+    :option("--threads", "To share a crowd's poses among; one a processor, up to 8, by default.")
+    :argname("N")
+    :convert(up_to(64, "threads"))
 end
 
 ---@param text string
@@ -204,8 +219,16 @@ function commands.parser()
   local graph = add_graph_command(parser)
 
   local bench = parser:command("bench", "Time the engine against plain baselines, and check that they agree.")
-  bench:argument("names", "Which to run; by default all."):args("*"):argname("NAME"):choices { "search" }
+  bench
+    :argument("names", "Which to run; by default all.")
+    :args("*")
+    :argname("NAME")
+    :choices { "pose", "step", "skin", "search" }
   bench:flag("--json", "As JSON.")
+  bench:option("--rounds", "How many to take the median of.", "11"):argname("N"):convert(up_to(999, "rounds"))
+  bench:option("--walk", "A clip for `pose` and `step`; by default the corpus's, if it is found."):argname "CLIP"
+  bench:option("--run", "The clip that it is blended with."):argname "CLIP"
+  bench:option("--model", "A humanoid for `skin`; the mannequin by default."):argname "FILE"
   bench:option("--clips", "A folder of takes for `search`; by default the corpus's, if it is found."):argname "DIR"
 
   local new = parser:command("new", "Make a starter project: a scene, a controller, a spec and editor settings.")
@@ -258,6 +281,7 @@ function commands.execute(words)
     return WRONG_USAGE
   end
   options.arguments = passed_on
+  core.set_threads(options.threads)
   local ok, outcome = xpcall(require("cli." .. options.command), report.describe, options)
   if not ok then
     report.say(report.explain(outcome))

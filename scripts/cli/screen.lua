@@ -102,7 +102,7 @@ function screen.render(session, shot)
     end
     notices.draw_news(top, inspector and inspector.open)
   end
-  host.render(eye, target, field_of_view, shot.width, shot.height, shot.scale)
+  draw._count(host.render(eye, target, field_of_view, shot.width, shot.height, shot.scale))
   world.lap "drawing"
 end
 

@@ -3,6 +3,7 @@ local Take = require "cli.take"
 local camera = require "sinew.camera"
 local crowd = require "sinew.crowd"
 local draw = require "sinew.draw"
+local figures = require "cli.figures"
 local host = require "sinew.host"
 local input = require "sinew.input"
 local level = require "sinew.level"
@@ -56,14 +57,8 @@ function Session.new(scene, live, seed, as_scene)
   setmetatable(self, Session)
   self.can_replay, world.has_scene = not (world.characters()[1] or sequence.any() or world.steps() > 0), true
   if live then
-    world.guard = function(work, character, ...)
-      local ok, problem = xpcall(work, report.describe, character, ...)
-      if not ok then
-        self:survive(problem)
-        if character then
-          world.freeze(character, true)
-        end
-      end
+    world.attempt = function(work, ...)
+      return self:attempt(work, ...)
     end
   end
   function self.note_action(name, x, z)
@@ -264,11 +259,7 @@ function Session:draw()
       self:attempt(draw._solid, solid)
     end
   end
-  for _, character in ipairs(world.characters()) do
-    if character.visible ~= false then
-      self:attempt(draw._character, character)
-    end
-  end
+  figures.draw(world.characters(), world.attempt)
   self:call "draw"
   self:allow(0)
 end

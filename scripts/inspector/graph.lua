@@ -72,12 +72,13 @@ local function arrow(from, to, color, width)
 end
 
 ---@param playback sinew.MachinePlayback
+---@param time number seconds in the state
 ---@param fade number the weight that the active state has reached
 ---@param x number
 ---@param y number
 ---@param width number
 ---@param height number
-function graph.draw(playback, fade, x, y, width, height)
+function graph.draw(playback, time, fade, x, y, width, height)
   local names, boxes, active = shown_states(playback, math.max(2 * (height // (HEIGHT + 6)) - 2, 2)), {}, playback.state
   for index, name in ipairs(names) do
     local around = (index - 1) / #names * 2
@@ -100,7 +101,7 @@ function graph.draw(playback, fade, x, y, width, height)
       end
     end
   end
-  if boxes[playback.last_state or false] and playback.last_state ~= active.name and playback.time < 1.5 then
+  if boxes[playback.last_state or false] and playback.last_state ~= active.name and time < 1.5 then
     arrow(boxes[playback.last_state], boxes[active.name], ui.colors.accent, 2.5)
   end
   for _, name in ipairs(names) do

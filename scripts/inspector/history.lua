@@ -1,5 +1,6 @@
 -- The last few seconds of one character, step by step. The ring's tables are used again and again.
 local camera = require "sinew.camera"
+local crowd = require "sinew.crowd"
 local node = require "sinew.nodes.node"
 local world = require "sinew.world"
 
@@ -71,6 +72,7 @@ local function subject_of(self)
   end
   if character and (character._inspection or {}).listener ~= self.listener then
     character._inspection = { listener = self.listener, verdicts = setmetatable({}, { __mode = "k" }), marks = {} }
+    crowd.attend(character)
   end
   self.character = character
   return character

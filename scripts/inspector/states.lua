@@ -11,10 +11,11 @@ local ROW, PAD, colors = ui.ROW, ui.PAD, ui.colors
 ---@param transition table
 ---@param verdict? string as the machine noted it
 ---@param playback sinew.MachinePlayback
+---@param time number seconds in the state
 ---@return string
-function states.reason(transition, verdict, playback)
-  if verdict == "time" and type(transition.at) == "number" and playback.time <= transition.at then
-    return ("waits %.2f s more"):format(transition.at - playback.time)
+function states.reason(transition, verdict, playback, time)
+  if verdict == "time" and type(transition.at) == "number" and time <= transition.at then
+    return ("waits %.2f s more"):format(transition.at - time)
   elseif verdict == "time" then
     return transition.window and "outside its window" or "waits for the end"
   elseif verdict == "on" then
@@ -57,7 +58,12 @@ local function draw_reasons(character, playback, x, y, width, rows)
       ui.text(("and %d more"):format(#transitions - index + 1), x, top, width, colors.dim)
     else
       ui.text("→ " .. transition.to, x, top, column - 8)
-      local reason = states.reason(transition, character._inspection.verdicts[transition], playback)
+      local reason = states.reason(
+        transition,
+        character._inspection.verdicts[transition],
+        playback,
+        character._clock - playback.began
+      )
       ui.text(reason, x + column, top, width - column, colors.dim)
     end
   end
@@ -115,7 +121,15 @@ function states.draw(character, title, x, y, width, height)
     end
     local rows = math.floor(math.min(most + 1, each * 0.45 // ROW))
     local room = math.min(each - rows * ROW - 2 * PAD, 40 + 30 * #playback.node.names)
-    graph.draw(playback, core.node.fade(character._animator, playback.active.id), x, top, width, room)
+    graph.draw(
+      playback,
+      character._clock - playback.began,
+      core.node.fade(character._animator, playback.active.id),
+      x,
+      top,
+      width,
+      room
+    )
     draw_reasons(character, playback, x, top + room + PAD, width, rows)
   end
 end

@@ -2,6 +2,7 @@
 local check = require "sinew.check"
 local clip = require "sinew.nodes.clip"
 local core = require "sinew.core"
+local crowd = require "sinew.crowd"
 local driver = require "sinew.driver"
 local layers = require "sinew.nodes.layers"
 local node = require "sinew.nodes.node"
@@ -23,6 +24,7 @@ local PLAY_FIELDS = check.merge(layers.ACTION_FIELDS, { wait = "boolean|nil" })
 ---@return sinew.Playback
 local function slot_for(character, action)
   local list = character._layers
+  crowd.disturb(character)
   for _, playback in ipairs(list) do
     if
       playback.is_action
@@ -100,7 +102,7 @@ end
 ---@return table
 local function read_partner(given, at, what)
   local character = check.is(check.fields(given, { joint = "string|number|nil" }, what)[1], "character", what)
-  local source = check.is(given[2], "clip|string", what .. ": its clip")
+  local source = check.is(given[2], "clip|compressed_clip|string", what .. ": its clip")
   local motion = node.motion(source, character._model)
   local time = warp.time_of(motion, at)
   if time == 0 then

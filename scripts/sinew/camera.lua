@@ -3,6 +3,7 @@
 local check = require "sinew.check"
 local core = require "sinew.core"
 local input = require "sinew.input"
+local detail = require "sinew.detail"
 local outside = require "sinew.outside"
 local world = require "sinew.world"
 
@@ -58,6 +59,8 @@ end
 function camera._subject()
   return view.subject or not view.fixed and world.characters()[1] or nil
 end
+
+detail.subject = camera._subject
 
 ---@return number
 local function subject_height()

@@ -88,7 +88,7 @@ getters.model = function(self)
 end
 getters.pose = function(self)
   world.note_pose_read()
-  return self._pose
+  return driver.pose(self)
 end
 getters.controller = function(self)
   return self._controller or nil
@@ -97,7 +97,7 @@ getters.state = function(self)
   return self._machine.state and self._machine.state.name
 end
 getters.state_time = function(self)
-  return self._machine.time
+  return self._clock - self._machine.began
 end
 
 setters.position = function(self, position)
@@ -284,7 +284,7 @@ function character.new(options)
   end
   local body = as_model(options.model or "mannequin")
   local animator = core.animator(body.skeleton)
-  local self = { _model = body, _animator = animator, _pose = animator:pose(), _turn_rate = 0, _props = {} }
+  local self = { _model = body, _animator = animator, _turn_rate = 0, _props = {} }
   self._wanted_velocity, self._wanted_direction = core.vec3(), core.vec3()
   self.color, self.cpu_skinning = options.color, options.cpu_skinning
   setters.skinning(self, options.skinning)

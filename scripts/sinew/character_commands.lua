@@ -2,6 +2,7 @@
 local actions = require "sinew.actions"
 local check = require "sinew.check"
 local core = require "sinew.core"
+local crowd = require "sinew.crowd"
 local driver = require "sinew.driver"
 local machine = require "sinew.nodes.machine"
 local node = require "sinew.nodes.node"
@@ -55,6 +56,7 @@ function Character:travel(state)
   if not states.ways_from(playback.node, { self.state })[state] then
     check.fail("travel: no transitions lead from state '%s' to state '%s'", self.state, state)
   end
+  crowd.disturb(self)
   playback.goal = state ~= self.state and state or nil
   sequence.block(function()
     return not playback.goal or self._removed
@@ -122,13 +124,14 @@ end
 ---@param value? any
 function Character:fire(name, value)
   check_self(self, "fire")
+  crowd.disturb(self)
   sequence.shield(driver.fire, self, check.is(name, "string", "fire"), value)
 end
 
 ---@param name string
 ---@return boolean # true from the event until the end of the controller's next update
 function Character:fired(name)
-  return self._fired[name] == self._tick
+  return self._fired[name] == self._clock
 end
 
 ---In a sequence, waits for the next event of a name.

@@ -138,7 +138,7 @@ local kind_sets = setmetatable({}, {
 ---@param kinds string
 ---@param what string
 local function refuse(value, kinds, what)
-  local expected = kinds:gsub("|nil", ""):gsub("|", " or ")
+  local expected = kinds:gsub("|nil", ""):gsub("|compressed_clip", ""):gsub("|", " or ")
   check.fail("%s: %s expected, got %s", what, expected, value ~= value and "NaN" or check.type(value))
 end
 

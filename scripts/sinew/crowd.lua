@@ -4,11 +4,16 @@ local core = require "sinew.core"
 
 local crowd = {}
 
--- The list is replaced and never changed, so a script may add or remove characters in mid-step.
-local characters, batch, found = {}, nil, {}
+-- A list that has been handed out is never changed, so a script may add or remove characters in mid-step.
+local characters, is_lent, batch, attended, found = {}, false, nil, nil, {}
+
+---The update that suits any character; sinew.driver puts it here.
+---@type fun(character: sinew.Character, dt: number)
+crowd.full_update = nil
 
 ---@return sinew.Character[] # in the order of their making; do not change the list
 function crowd.characters()
+  is_lent = true
   return characters
 end
 
@@ -16,24 +21,52 @@ end
 ---@return sinew.Character[] previous
 function crowd.swap(list)
   local previous = characters
-  characters, batch = list, nil
+  characters, is_lent, batch, attended = list, true, nil, nil
   return previous
 end
 
 ---@param character sinew.Character
 function crowd.add(character)
-  local list = table.move(characters, 1, #characters, 1, {})
-  list[#list + 1] = character
-  crowd.swap(list)
+  crowd.swap(is_lent and table.move(characters, 1, #characters, 1, {}) or characters)
+  characters[#characters + 1], is_lent = character, false
+end
+
+---Takes a character off its shortcut, when it is to do something else than carry on in its state.
+---@param character sinew.Character
+function crowd.disturb(character)
+  character._step = crowd.full_update
+end
+
+---Notes that a character has work to do after the poses are made.
+---@param character sinew.Character
+function crowd.attend(character)
+  character._step = crowd.full_update
+  if not character._attended then
+    character._attended, attended = true, nil
+  end
+end
+
+---@return sinew.Character[]
+function crowd.attended()
+  if not attended then
+    attended = {}
+    for _, character in ipairs(characters) do
+      attended[#attended + 1] = character._attended and character or nil
+    end
+  end
+  return attended
 end
 
 ---@param character sinew.Character
 function crowd.remove(character)
-  local list = {}
-  for _, other in ipairs(characters) do
-    list[#list + 1] = other ~= character and other or nil
+  crowd.swap(is_lent and table.move(characters, 1, #characters, 1, {}) or characters)
+  is_lent = false
+  for index = #characters, 1, -1 do
+    if characters[index] == character then
+      table.remove(characters, index)
+      break
+    end
   end
-  crowd.swap(list)
 end
 
 ---@return sinew.Batch # their animators, in the same order

@@ -214,6 +214,20 @@ function draw.size()
   return camera._size()
 end
 
+local drawn, culled, calls = 0, 0, 0
+
+---@return integer drawn the meshes in the last picture
+---@return integer culled those that were left out as they lay outside it
+---@return integer calls that the graphics driver was given for them
+function draw.counts()
+  return drawn, culled, calls
+end
+
+---@param ... integer
+function draw._count(...)
+  drawn, culled, calls = ...
+end
+
 local between = 1
 
 ---A character's world pose at the moment of the picture, which may lie between two steps.
@@ -224,14 +238,20 @@ function draw._pose_of(character)
   return character._memory.drawn_pose
 end
 
+---@return number # how far the picture is from the step before to this one
+function draw._between()
+  return between
+end
+
 ---@param character sinew.Character
-function draw._character(character)
+function draw._body(character)
+  local style = { color = character.color, skinning = character.skinning, cpu_skinning = character.cpu_skinning }
+  draw.model(character.model, draw._pose_of(character), style)
+end
+
+---@param character sinew.Character
+function draw._props(character)
   local pose = draw._pose_of(character)
-  draw.model(
-    character.model,
-    pose,
-    { color = character.color, skinning = character.skinning, cpu_skinning = character.cpu_skinning }
-  )
   for _, prop in ipairs(character._props) do
     local place, rotation = pose:to_world(prop.joint, prop.position), pose:rotation(prop.joint) * prop.rotation
     if type(prop.look) == "function" then

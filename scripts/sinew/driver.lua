@@ -2,8 +2,11 @@
 local check = require "sinew.check"
 local controller = require "sinew.controller"
 local core = require "sinew.core"
+local crowd = require "sinew.crowd"
+local machine = require "sinew.nodes.machine"
 local node = require "sinew.nodes.node"
 local post_steps = require "sinew.post"
+local shortcut = require "sinew.shortcut"
 local steering = require "sinew.steering"
 local warp = require "sinew.nodes.warp"
 
@@ -54,26 +57,84 @@ local function drive_layers(character, dt)
   end
 end
 
----One step of logic, before the poses are made.
+---@type sinew.UpdateEnds
+local ends = {}
+
 ---@param character sinew.Character
 ---@param dt number
-function driver.update(character, dt)
-  if character._inspection then
+function ends.from_layers(character, dt)
+  drive_layers(character, dt)
+  character._clock, character._depth = character._clock + dt, 0
+end
+
+---@param character sinew.Character
+---@param dt number
+---@param transition table
+function ends.from_transition(character, dt, transition)
+  machine.take(character, character._machine, transition)
+  ends.from_layers(character, dt)
+end
+
+---@param character sinew.Character
+---@param dt number
+function ends.from_transitions(character, dt)
+  machine.decide(character, character._machine, dt)
+  ends.from_layers(character, dt)
+end
+
+---@param character sinew.Character
+---@param dt number
+function ends.from_machine(character, dt)
+  if character._controller then
+    character._machine.node:drive(character, character._machine, 1, dt)
+  end
+  ends.from_layers(character, dt)
+end
+
+---False has every character take the full update, for the tests that compare the two.
+driver.takes_shortcuts = true
+
+---@param character sinew.Character
+---@return function?
+local function shortcut_for(character)
+  local definition, playback = character._controller, character._machine
+  local state = definition and playback.state
+  if not state or playback.goal or character._order or character._inspection or not driver.takes_shortcuts then
+    return nil
+  end
+  for _, layer in ipairs(character._layers) do
+    if layer.is_action and layer.active then
+      return nil
+    end
+  end
+  if state.shortcut == nil then
+    state.shortcut = shortcut.write(definition, state, ends) or false
+  end
+  return state.shortcut
+end
+
+---@param character sinew.Character
+---@param dt number
+local function full_update(character, dt)
+  if character._frozen then
+    return
+  elseif character._inspection then
     character._inspection.marks.look, character._inspection.marks.warp = nil, nil
   end
   if character._order then
     steering.update(character, dt)
   end
   local definition = character._controller
-  if definition then
-    if definition.update then
-      definition.update(character, dt)
-    end
-    character._machine.node:drive(character, character._machine, 1, dt)
+  if definition and definition.update then
+    definition.update(character, dt)
   end
-  drive_layers(character, dt)
-  character._tick, character._depth = character._tick + 1, 0
+  ends.from_machine(character, dt)
+  -- No goal equals 0/0, so a shortcut's first step aims its blend.
+  character._step, character._goal = shortcut_for(character) or full_update, 0 / 0
 end
+
+-- A character's `_step` is its step of logic, before the poses are made: this, or its state's shortcut.
+crowd.full_update = full_update
 
 ---@param handlers? sinew.Handlers
 ---@param character sinew.Character
@@ -96,12 +157,13 @@ function driver.fire(character, name, value)
   if character._depth > DEEPEST then
     check.fail("the handlers of event '%s' fire it again without end", name)
   end
-  character._fired[name], character._values[name] = character._tick, value
+  character._fired[name], character._values[name] = character._clock, value
   if character._inspection then
     character._inspection.listener.fired(name, value)
   end
-  for _, listener in ipairs(character._listeners or NONE) do
-    listener.fired(name, value)
+  local listeners = character._listeners or NONE
+  for index = 1, #listeners do
+    listeners[index].fired(name, value)
   end
   handle(character._controller and character._controller.on, character, name, value)
   local machines = character._machines
@@ -114,6 +176,7 @@ end
 
 ---@param character sinew.Character
 function driver.fire_clip_events(character)
+  character._depth = 0
   for index = 1, math.maxinteger do
     local name, value = character._animator:event(index)
     if not name then
@@ -123,12 +186,21 @@ function driver.fire_clip_events(character)
   end
 end
 
+---It is made on first use, as the animator is faster while no one can write to its pose.
+---@param character sinew.Character
+---@return sinew.Pose
+function driver.pose(character)
+  character._pose = character._pose or character._animator:pose()
+  return character._pose
+end
+
 ---@param character sinew.Character
 ---@param dt number
 function driver.post_process(character, dt)
   local post, inspection = character._post, character._inspection
   if inspection then
-    inspection.animated = inspection.animated and inspection.animated:set(character._pose) or character._pose:copy()
+    inspection.animated = inspection.animated and inspection.animated:set(driver.pose(character))
+      or driver.pose(character):copy()
   end
   for index = 1, #post do
     post[index](character, dt)
@@ -245,6 +317,10 @@ function driver.adopt(character, definition)
   for _, step in ipairs(definition.post) do
     character._has_own_post = character._has_own_post or not post_steps.is_built_in[step]
   end
+  crowd.disturb(character)
+  if definition.post[1] then
+    crowd.attend(character)
+  end
   set_body(character, definition.body)
   definition.machine:adopt(character, character._machine, true)
   adopt_layers(character, definition.layers)
@@ -269,8 +345,9 @@ function driver.change_model(character, model)
   for _, playback in ipairs(character._layers) do
     playback.active = nil
   end
-  character._model, character._animator, character._pose, character._props = model, animator, animator:pose(), props
+  character._model, character._animator, character._pose, character._props = model, animator, false, props
   character._memory, character._machines, character._layers, character._inspection = {}, { own }, {}, false
+  crowd.disturb(character)
   own.id, own.rate, own.active, own.playbacks = core.node.add(animator, driver.ROOT, "switch", true), nil, nil, {}
   set_body(character, nil)
   if definition then
@@ -284,9 +361,9 @@ end
 ---@param character sinew.Character
 function driver.start(character)
   character._machine =
-    { id = core.node.add(character._animator, driver.ROOT, "switch", true), time = 0, playbacks = {} }
+    { id = core.node.add(character._animator, driver.ROOT, "switch", true), began = 0, playbacks = {} }
   character._machines, character._layers, character._post = { character._machine }, {}, {}
-  character._tick, character._depth, character._fired, character._values, character._memory = 0, 0, {}, {}, {}
+  character._clock, character._depth, character._fired, character._values, character._memory = 0, 0, {}, {}, {}
   -- false and not nil, so that reading them never falls through to the metatable.
   for _, name in ipairs {
     "_controller",
@@ -299,9 +376,13 @@ function driver.start(character)
     "_inspection",
     "_listeners",
     "_has_own_post",
+    "_attended",
+    "_pose",
+    "_goal",
   } do
     character[name] = false
   end
+  character._step = full_update
   set_body(character, nil)
 end
 

@@ -79,6 +79,8 @@ local sinew = {
 
   characters = crowd.characters,
   nearby = crowd.nearby,
+  level_of_detail = located(require("sinew.detail").set),
+  set_threads = core.set_threads,
   time = world.time,
   step = world.step,
   reset = world.reset,

@@ -115,6 +115,22 @@ function Model:without(names)
   return other
 end
 
+---The same model with coarser meshes and no morph targets, for crowds.
+---@param cell number metres between vertices, roughly
+---@return sinew.Model
+function Model:simplified(cell)
+  local other, meshes = self:with_clips {}, {}
+  other._makers, other.clips = self._makers, self.clips
+  for index, mesh in ipairs(self.meshes) do
+    meshes[index] = mesh:simplified(check.is(cell, "number", "simplified"))
+  end
+  other.meshes = meshes
+  other._again = self._again and function()
+    return self._again():simplified(cell)
+  end
+  return other
+end
+
 ---@param self sinew.Model
 ---@return string[]
 local function clip_names(self)

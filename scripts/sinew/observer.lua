@@ -1,5 +1,6 @@
 -- Observers: what a character has done, for specs to assert on.
 local check = require "sinew.check"
+local crowd = require "sinew.crowd"
 local world = require "sinew.world"
 
 local observer = {}
@@ -108,6 +109,7 @@ function observer.new(character)
       end,
     },
   })
+  crowd.attend(character)
   sample(self, character)
   return self
 end

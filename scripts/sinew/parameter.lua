@@ -60,15 +60,22 @@ end
 
 ---@param source sinew.Parameter
 ---@param character sinew.Character
+---@param value any what the source gave
 ---@return number
-function parameter.number(source, character)
-  local value = parameter.value(source, character)
+function parameter.as_number(source, character, value)
   if type(value) == "boolean" then
     return value and 1 or 0
   elseif type(value) ~= "number" or value - value ~= 0 then
     parameter.refuse(source, character, value, "a finite number")
   end
   return value
+end
+
+---@param source sinew.Parameter
+---@param character sinew.Character
+---@return number
+function parameter.number(source, character)
+  return parameter.as_number(source, character, parameter.value(source, character))
 end
 
 ---A variable's name, or a function of the character, that gives a vector.

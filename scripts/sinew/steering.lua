@@ -3,6 +3,7 @@
 local avoidance = require "sinew.avoidance"
 local check = require "sinew.check"
 local core = require "sinew.core"
+local crowd = require "sinew.crowd"
 local level = require "sinew.level"
 
 local vec3, ZERO = core.vec3, core.vec3()
@@ -49,6 +50,7 @@ function steering.give(character, order)
   -- So that a crowd does not do all its thinking in the same step.
   order.turn_slot = math.floor(math.abs(character.position:dot { 7.3, 0, 3.1 }) % RETHINK)
   character._order, character._heeds = order, false
+  crowd.attend(character)
 end
 
 ---@param target sinew.Vec3|sinew.Character
@@ -67,7 +69,9 @@ local function head(character, order, way, speed, distance)
   local least = math.min(order.speed, CREEP * character._scale)
   local velocity = way:flat():normalized() * math.max(speed, least)
   if order.avoid ~= false then
-    if not order.turn or character._tick % RETHINK == order.turn_slot then
+    local round = (60 * character._clock + 0.5 - order.turn_slot) // RETHINK
+    if not order.turn or round ~= order.round then
+      order.round = round
       order.turn, order.ease = avoidance.swerve(character, velocity, distance, order.target)
     end
     velocity = core.quat.from_yaw(order.turn) * velocity * order.ease

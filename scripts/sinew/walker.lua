@@ -19,7 +19,7 @@ local walker = {}
 ---@field name? string
 
 local FIELDS = {
-  idle = "clip|string|node|nil",
+  idle = "clip|compressed_clip|string|node|nil",
   gaits = "table|nil",
   body = "boolean|table|nil",
   layers = "table|nil",

@@ -2,6 +2,7 @@
 local check = require "sinew.check"
 local core = require "sinew.core"
 local crowd = require "sinew.crowd"
+local detail = require "sinew.detail"
 local driver = require "sinew.driver"
 local input = require "sinew.input"
 local level = require "sinew.level"
@@ -16,10 +17,11 @@ world.STEP = 1 / 60
 ---True once the program runs a scene, and so does the stepping.
 world.has_scene = false
 
----Runs a piece of a script, most often one character's. The program swaps in one that catches errors.
----@type fun(work: function, character: sinew.Character?, ...: any)
-world.guard = function(work, ...)
+---Runs a piece of a script, and says whether it ended well. The program swaps in one that catches errors.
+---@type fun(work: function, ...: any): boolean
+world.attempt = function(work, ...)
   work(...)
+  return true
 end
 
 ---Takes the values of actions from outside. The program swaps in one that records them, or replays them.
@@ -66,16 +68,62 @@ end
 function world.freeze(character, frozen)
   character._frozen = frozen
   character._animator:set_paused(frozen)
+  crowd.disturb(character)
 end
 
+---Runs a piece of a script. If it fails, its character is frozen.
 ---@param work function
+---@param character? sinew.Character
+---@param ... any
+function world.guard(work, character, ...)
+  if not world.attempt(work, character, ...) and character then
+    world.freeze(character, true)
+  end
+end
+
+local current -- the place in a list that has been reached
+
+---@param list sinew.Character[]
+---@param first integer
 ---@param dt number
-local function for_each(work, dt)
-  local list, guard = crowd.characters(), world.guard
+local function update_from(list, first, dt)
+  for index = first, #list do
+    local character = list[index]
+    current = index
+    character._step(character, dt)
+  end
+end
+
+---@param list sinew.Character[]
+---@param first integer
+---@param dt number
+local function update_due_from(list, first, dt)
+  for index = first, #list do
+    local character = list[index]
+    current = index
+    character._step(character, dt * character._waited)
+  end
+end
+
+---One guard serves a whole crowd, and after a failure the rest carry on.
+---@param due? sinew.Character[]
+---@param dt number
+local function update_all(due, dt)
+  local list, first = due or crowd.characters(), 1
+  while not world.attempt(due and update_due_from or update_from, list, first, dt) do
+    world.freeze(list[current], true)
+    first = current + 1
+  end
+end
+
+---@param due? sinew.Character[]
+---@param dt number
+local function post_process_all(due, dt)
+  local list, guard = crowd.attended(), world.guard
   for index = 1, #list do
     local character = list[index]
-    if not character._frozen then
-      guard(work, character, dt)
+    if not character._frozen and (not due or (character._turn or steps) == steps) then
+      guard(driver.post_process, character, due and dt * (character._waited or 1) or dt)
     end
   end
 end
@@ -91,14 +139,15 @@ function world.step_once(leaves_out)
   input._begin_step((steps + 1) * dt)
   crowd.batch():begin_step()
   sequence.step(guard)
-  for_each(driver.update, dt)
+  local due = detail.choose(steps)
+  update_all(due, dt)
   lap "scripts"
   local batch, list = crowd.batch(), crowd.characters()
   batch:animate(dt, haste == "no poses")
   lap "poses"
-  for index = 1, #list do
-    if list[index]._order and list[index]._order.offset and not list[index]._frozen then
-      guard(steering.after_motion, list[index], dt)
+  for _, character in ipairs(crowd.attended()) do
+    if character._order and character._order.offset and not character._frozen then
+      guard(steering.after_motion, character, dt)
     end
   end
   batch:end_step(level._terrain(), dt)
@@ -109,11 +158,11 @@ function world.step_once(leaves_out)
   end
   lap "world"
   if haste then
-    for _, character in ipairs(crowd.characters()) do
+    for _, character in ipairs(crowd.attended()) do
       character._reaches, world.poses_were_missed = false, world.poses_were_missed or character._has_own_post
     end
   else
-    for_each(driver.post_process, dt)
+    post_process_all(due, dt)
   end
   lap "post"
   steps = steps + 1
@@ -154,7 +203,7 @@ function world.time()
 end
 
 ---What a world holds, apart from its clock.
----@alias sinew.Contents { characters: sinew.Character[], sequences: sinew.Sequence[], level?: table }
+---@alias sinew.Contents { characters: sinew.Character[], sequences: sinew.Sequence[], level?: table, detail?: table }
 
 ---@param contents sinew.Contents
 ---@return sinew.Contents previous
@@ -163,6 +212,7 @@ function world.swap(contents)
     characters = crowd.swap(contents.characters),
     sequences = sequence.swap(contents.sequences),
     level = level._swap(contents.level),
+    detail = detail.swap(contents.detail),
   }
 end
 

@@ -38,6 +38,31 @@ function Clip:root_motion(from, to, loop) end
 ---@return sinew.Clip
 function Clip:named(name) end
 
+---A clip in a fraction of the memory. It plays wherever a clip does, but cannot be edited.
+---@class sinew.CompressedClip
+---@field name string
+---@field skeleton sinew.Skeleton
+---@field duration number
+---@field frame_count integer
+---@field is_loop boolean
+---@field bytes integer
+---@field ratio number how many times smaller it is than 10 floats a joint a frame
+---@field error number metres; the most that any point within the distance of a joint is off
+local CompressedClip = {}
+
+---At no frame is any point within `distance` of a joint further than `error` from its place.
+---@param options? { error?: number, distance?: number } metres; 0.001 and 0.03 by default
+---@return sinew.CompressedClip
+function Clip:compress(options) end
+
+---@param time number
+---@param out? sinew.Pose a pose to write into
+---@return sinew.Pose
+function CompressedClip:sample(time, out) end
+
+---@return sinew.Clip # a plain one again, with its events and curves
+function CompressedClip:expand() end
+
 ---`{ seconds, name, value }`. The value is a number and may be left out; that of a "footstep" is "left" or "right".
 ---@alias sinew.Event { [1]: number, [2]: string, [3]: number|string|nil }
 

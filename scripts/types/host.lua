@@ -32,6 +32,7 @@ function host.size() end
 ---@param width integer
 ---@param height integer
 ---@param scale number
+---@return integer drawn, integer culled, integer calls
 function host.render(eye, target, field_of_view, width, height, scale) end
 
 function host.show() end
@@ -130,6 +131,13 @@ function host.box(r, g, b, a, on_top, center, size, rotation, is_wedge) end
 ---@param painted_joint? sinew.Joint
 function host.mesh(r, g, b, a, on_top, mesh, pose, skinning, on_cpu, painted_joint) end
 
+---@param mesh sinew.Mesh
+---@param animators sinew.Animator[]
+---@param colors number[] four for each
+---@param count integer
+---@param between number
+function host.crowd(mesh, animators, colors, count, between) end
+
 ---@param r number
 ---@param g number
 ---@param b number
@@ -181,3 +189,41 @@ function host.place_of_refusal() end
 ---@param queries number[][]
 ---@return number baseline_seconds, number seconds, integer disagreements
 function host.time_search(database, scales, queries) end
+
+---@param first sinew.Motion
+---@param second sinew.Motion
+---@param count integer
+---@return userdata # characters that blend the two, for the engine and for the baseline
+function host.pose_crowd(first, second, count) end
+
+---@param crowd userdata
+---@param steps integer
+---@return number seconds
+function host.time_baseline_poses(crowd, steps) end
+
+---@param crowd userdata
+---@param steps integer
+---@return number seconds
+function host.time_poses(crowd, steps) end
+
+---@param crowd userdata
+---@return number # the largest difference between the two sets of palettes
+function host.compare_poses(crowd) end
+
+---@param crowd userdata lends its mesh and its memory
+---@param batch sinew.Batch
+function host.make_palettes(crowd, batch) end
+
+---@return number
+function host.heap_bytes() end
+
+---@param mesh sinew.Mesh
+---@param count integer
+---@return sinew.Mesh resampled, number mean_weights
+function host.skin_mesh(mesh, count) end
+
+---@param mesh sinew.Mesh
+---@param pose sinew.Pose
+---@param passes integer
+---@return number baseline_seconds, number seconds, number furthest, number mean_angle
+function host.time_skin(mesh, pose, passes) end

@@ -12,10 +12,11 @@ local core = {}
 ---@field events sinew.Event[] with its footsteps
 local Motion = {}
 
----@param clip sinew.Clip
+---@param clip sinew.Clip|sinew.CompressedClip
 ---@param skeleton sinew.Skeleton
+---@param error? number compresses a plain clip's motion
 ---@return sinew.Motion
-function core.motion(clip, skeleton) end
+function core.motion(clip, skeleton, error) end
 
 ---@param from number
 ---@param to number
@@ -166,6 +167,20 @@ function core.node.set_weights(animator, id, rate, ...) end
 
 ---@param animator sinew.Animator
 ---@param id integer
+---@param position number
+---@param stride_time number
+function core.node.set_place(animator, id, position, stride_time) end
+
+---@param animator sinew.Animator
+---@param id integer
+---@param goal number
+---@param halflife number
+---@param rate number
+---@param by_speed boolean
+function core.node.aim(animator, id, goal, halflife, rate, by_speed) end
+
+---@param animator sinew.Animator
+---@param id integer
 ---@param share number
 function core.node.set_travel(animator, id, share) end
 
@@ -247,6 +262,16 @@ local Batch = {}
 function core.batch(animators) end
 
 function Batch:begin_step() end
+
+---Has those whose turn it is not hold their poses.
+---@param point sinew.Vec3
+---@param half number
+---@param quarter number
+---@param step integer
+---@param all any[] an item for each animator
+---@param due any[] gets the items of the others
+---@return integer count
+function Batch:choose_due(point, half, quarter, step, all, due) end
 
 ---@param dt number
 ---@param without_poses? boolean

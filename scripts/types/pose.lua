@@ -24,6 +24,11 @@ local Skeleton = {}
 ---@field scale? sinew.Vec3
 ---@field tip? sinew.Vec3 where the bone of a last joint ends, in its own space
 
+---Sets how many threads share the clocks, poses and palettes of a crowd. No result depends on it.
+---@param count? integer 1 to 64; one a processor, up to 8, by default
+---@return integer count
+function core.set_threads(count) end
+
 ---Makes a skeleton.
 ---@param joints sinew.JointDefinition[]
 ---@return sinew.Skeleton
@@ -211,6 +216,11 @@ function Mesh:skin(pose, method) end
 ---@param method? sinew.Skinning
 ---@return sinew.Vec3 low, sinew.Vec3 high
 function Mesh:bounds(pose, method) end
+
+---A coarser mesh, with no morph targets.
+---@param cell number metres between vertices, roughly
+---@return sinew.Mesh
+function Mesh:simplified(cell) end
 
 ---@param vertex integer
 ---@return table<string, number> # by joint name

@@ -13,8 +13,18 @@ echo
 build/sinew run tests/bench/live.lua
 
 echo
+cmu=${SINEW_CORPUS:-../shared/corpus}/mocap/cmu
+mkdir -p build/tests
+if [[ -d $cmu ]]; then
+  build/sinew run tests/bench/compress.lua -- "$(realpath "$cmu")"
+  cc -O2 -Iengine/include tests/bench/bvh.c build/libsinew.a -lassimp -lm -o build/tests/bvh
+  build/tests/bvh "$cmu"/*.bvh
+else
+  echo "Skipped compression and BVH loading, as there is no $cmu."
+fi
+
+echo
 if pkg-config --exists orocos-kdl eigen3 && command -v g++ >/dev/null; then
-  mkdir -p build/tests
   g++ -O2 -Wall -Wextra -Iengine/include tests/bench/kdl.cpp build/libsinew.a \
     $(pkg-config --cflags --libs orocos-kdl eigen3 | sed 's/-I/-isystem /g') -o build/tests/kdl
   build/tests/kdl

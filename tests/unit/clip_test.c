@@ -124,7 +124,50 @@ static void an_aligned_cut_follows_the_facing_frame_formula(void **state) {
   sn_clip_release(first);
 }
 
-test_list clip_tests = {TEST(root_motion_sums_to_whole_cycles_for_any_split_and_in_reverse),
+/* Points at the distance along each axis of each joint, by plain matrices. */
+static float shell_gap(const sn_pose *a, const sn_pose *b, float distance) {
+  float worst = 0;
+  for (int j = 0; j < sn_skeleton_joint_count(sn_pose_skeleton(a)); j++)
+    for (int n = 0; n < 6; n++) {
+      vec3s point = v3_scale(v3_axis(n % 3), n < 3 ? distance : -distance);
+      worst = fmaxf(worst, v3_distance(sn_pose_to_world(a, j, point), sn_pose_to_world(b, j, point)));
+    }
+  return worst;
+}
+
+static void compression_keeps_every_frame_within_its_bound(void **state) {
+  (void)state;
+  for (int round = 0; round < 24; round++) {
+    sn_skeleton *skeleton = random_skeleton(1 + round);
+    int frames = round < 3 ? 1 + round : (int)random_between(4, 90);
+    sn_clip *clip = random_clip(skeleton, frames);
+    sn_tolerance tolerance = {powf(10, random_between(-4, -2)), 0};
+    tolerance.distance = random_between(0.01f, 0.3f);
+    sn_compressed *compressed = sn_clip_compress(clip, tolerance, NULL);
+    sn_clip *expanded = sn_compressed_expand(compressed, NULL);
+    sn_pose *a = sn_pose_create(skeleton), *b = sn_pose_create(skeleton), *c = sn_pose_create(skeleton);
+    for (int n = 0; n < frames; n++) {
+      double time = (n * 37 % frames) / 30.0; /* out of order, as nothing may depend on the last sample */
+      sn_clip_sample(clip, time, a);
+      sn_compressed_sample(compressed, time, b);
+      sn_clip_sample(expanded, time, c);
+      assert_true(shell_gap(a, b, tolerance.distance) <= tolerance.error + 2e-6f);
+      assert_same_pose(b, c, 1e-3f);
+    }
+    if (frames > 30 && round > 8)
+      assert_true(sn_compressed_describe(compressed).bytes * 4 < (size_t)frames * (1 + round) * 40);
+    sn_pose_destroy(a);
+    sn_pose_destroy(b);
+    sn_pose_destroy(c);
+    sn_clip_release(expanded);
+    sn_compressed_release(compressed);
+    sn_clip_release(clip);
+    sn_skeleton_release(skeleton);
+  }
+}
+
+test_list clip_tests = {TEST(compression_keeps_every_frame_within_its_bound),
+                        TEST(root_motion_sums_to_whole_cycles_for_any_split_and_in_reverse),
                         TEST(root_motion_stops_at_the_ends_of_a_clip_that_does_not_loop),
                         TEST(entering_mid_clip_moves_nothing_and_then_retraces_the_clip),
                         TEST(starting_a_fade_never_changes_the_pose_however_many_are_running),

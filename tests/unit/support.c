@@ -2,7 +2,7 @@
 
 #include <stdio.h>
 
-enum { MOST_JOINTS = 64, MOST_FRAMES = 128 };
+enum { MOST_FRAMES = 128 };
 
 static uint64_t random_state;
 

@@ -12,6 +12,8 @@
 #include "core/vec.h"
 #include "sinew/sinew.h"
 
+enum { MOST_JOINTS = 600 };
+
 /* A file's tests. The list ends with a zeroed entry. */
 typedef const struct CMUnitTest test_list[];
 

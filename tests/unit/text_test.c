@@ -22,6 +22,26 @@ static void numbers_agree_with_strtod(void **state) {
     assert_null(sn_text_number(refused[n], &(double){0}, NULL));
 }
 
+static void the_quick_reader_agrees_with_strtod_and_stops_at_what_it_cannot_read(void **state) {
+  (void)state;
+  enum { COUNT = 40 };
+  for (int round = 0; round < 300; round++) {
+    char text[COUNT * 32], *end = text;
+    float expected[COUNT], values[COUNT + 1];
+    for (int n = 0; n < COUNT; n++) {
+      double size = pow(10, random_between(-3, 3)), value = random_between(-1, 1) * size;
+      int length = sprintf(end, "%.*f ", (int)random_between(1, 7), value);
+      expected[n] = strtof(end, NULL);
+      end += length;
+    }
+    const char *stop = end, *at = text;
+    end += sprintf(end, "%-24s", round % 2 ? "1.5e3" : "2,5");
+    assert_int_equal(sn_text_plain_numbers(&at, end, values, COUNT + 1), COUNT);
+    assert_in_range(stop - at, 0, 1);
+    for (int n = 0; n < COUNT; n++) assert_near(values[n], expected[n], 1.2e-7 * fabsf(expected[n]));
+  }
+}
+
 static void written_bvh_files_read_back_with_the_same_joint_positions(void **state) {
   (void)state;
   char path[] = "/tmp/sinew-unit-XXXXXX";
@@ -80,6 +100,7 @@ static void damaged_bvh_text_loads_or_is_refused_with_its_place(void **state) {
 }
 
 test_list text_tests = {TEST(numbers_agree_with_strtod),
+                        TEST(the_quick_reader_agrees_with_strtod_and_stops_at_what_it_cannot_read),
                         TEST(written_bvh_files_read_back_with_the_same_joint_positions),
                         TEST(damaged_bvh_text_loads_or_is_refused_with_its_place),
                         {0}};

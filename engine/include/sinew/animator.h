@@ -11,12 +11,15 @@ typedef struct sn_animator sn_animator;
 sn_animator *sn_animator_create(sn_skeleton *skeleton);
 void sn_animator_destroy(sn_animator *animator);
 
+sn_skeleton *sn_animator_skeleton(const sn_animator *animator);
 /* The top of its tree: a node of layers, at first with no child. */
 sn_node *sn_animator_root(sn_animator *animator);
 /* The node of that sn_node_id, or NULL if none has it now. */
 sn_node *sn_animator_node(sn_animator *animator, int id);
 /* A paused animator holds its pose and its place. */
 void sn_animator_set_paused(sn_animator *animator, bool paused);
+/* Its pose is not evaluated in the step that has begun, but its clocks, events and root motion go on. */
+void sn_animator_hold(sn_animator *animator);
 
 /* True while what it plays is in a jump. The flights of a running gait do not count. */
 bool sn_animator_airborne(const sn_animator *animator);
@@ -63,11 +66,14 @@ sn_root_step sn_animator_root_step(const sn_animator *animator);
 vec3s sn_animator_travel(const sn_animator *animator);
 /* The pose, relative to the placement. It may be changed between evaluating and the next step. */
 sn_pose *sn_animator_pose(sn_animator *animator);
+/* The same, to read. An animator whose pose has only been read knows what is at rest in it, and is faster. */
+const sn_pose *sn_animator_read_pose(const sn_animator *animator);
 /* The world pose a share `t` of the way from the step before to this one, for drawing. */
 void sn_animator_world_pose(const sn_animator *animator, float t, sn_pose *out);
 
 /* One step is these four, in order, with sn_crowd_move before the last. The first keeps the last step's
- * result for drawing. Nothing is allocated, unless an animator has more events than in any step before. */
+ * result for drawing. Nothing is allocated, unless an animator has more events than in any step before. They
+ * share their work among the threads of sinew/threads.h, so no animator may be listed twice. */
 void sn_animators_begin_step(sn_animator *const *animators, int count);
 /* Advances clocks and fades, collects events, and applies root motion. */
 void sn_animators_advance(sn_animator *const *animators, int count, float dt);

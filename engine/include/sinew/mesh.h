@@ -37,6 +37,10 @@ typedef enum sn_skinning {
 bool sn_mesh_skin(sn_mesh *mesh, const sn_pose *pose, sn_skinning method, vec3s *positions, vec3s *normals,
                   sn_error *error);
 
+/* A coarser mesh for crowds, with no morphs and about a vertex to each cube of `cell` metres. A mesh of which
+ * nothing would be left is retained and returned as it is. */
+sn_mesh *sn_mesh_simplify(sn_mesh *mesh, float cell, sn_error *error);
+
 /* A cone with rounded ends, in the world of the pose that it is sculpted in. */
 typedef struct sn_shape {
   vec3s from, to;

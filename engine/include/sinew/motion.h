@@ -21,7 +21,9 @@ sn_motion *sn_motion_create(const sn_clip *clip, sn_skeleton *skeleton, sn_error
 sn_motion *sn_motion_retain(sn_motion *motion);
 void sn_motion_release(sn_motion *motion);
 sn_skeleton *sn_motion_skeleton(const sn_motion *motion);
-/* Its frames, each relative to the facing frame, with its events and curves. */
+/* Its pose at a time, relative to the facing frame. */
+void sn_motion_sample(const sn_motion *motion, double time, sn_pose *out);
+/* Those poses, with its events and curves. Of a compressed motion's poses it has only the first and last. */
 const sn_clip *sn_motion_clip(const sn_motion *motion);
 double sn_motion_duration(const sn_motion *motion);
 /* Mean metres a second over the ground, and the mean direction of that in the facing frame. */

@@ -58,6 +58,18 @@ bool sn_node_set_layer(sn_node *node, const float *mask, sn_motion *reference, s
 /* For a pose node: copies the pose, and sets the root motion of each second. */
 bool sn_node_set_pose(sn_node *node, const sn_pose *pose, sn_root_step velocity, sn_error *error);
 
+/* A blend can weigh its children itself, by where a value lies among their places on a line. */
+typedef struct sn_aim {
+  float goal, halflife; /* the value follows on a spring, unless the blend is fading out */
+  float rate;           /* in place of sn_node_set_rate */
+  bool by_speed;        /* the places are speeds, so past the last one its clip plays faster or slower */
+} sn_aim;
+
+/* With the `stride_time` of each gait, a blend of two in step has exactly the speed of its place. Or give 0.
+ */
+void sn_node_set_place(sn_node *node, float position, float stride_time);
+void sn_node_aim(sn_node *node, const sn_aim *aim);
+
 /* The incoming weight at evenly spaced moments of a crossfade, from 0 to 1. */
 typedef struct sn_easing {
   float weights[SN_EASING_SAMPLES];

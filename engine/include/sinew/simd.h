@@ -5,7 +5,7 @@
 
 #include <stdbool.h>
 
-/* "avx2", "sse2" or "portable". */
+/* "avx512", "avx2", "sse2" or "portable". */
 const char *sn_simd(void);
 /* False if this processor has no such set. Call it while nothing else runs. */
 bool sn_simd_choose(const char *name);

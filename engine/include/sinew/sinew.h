@@ -16,6 +16,7 @@ extern "C" {
 #include "sinew/blend.h"
 #include "sinew/bvh.h"
 #include "sinew/clip.h"
+#include "sinew/compress.h"
 #include "sinew/crowd.h"
 #include "sinew/database.h"
 #include "sinew/edit.h"
@@ -31,6 +32,7 @@ extern "C" {
 #include "sinew/model.h"
 #include "sinew/motion.h"
 #include "sinew/node.h"
+#include "sinew/palette.h"
 #include "sinew/pose.h"
 #include "sinew/retarget.h"
 #include "sinew/rotation.h"
@@ -38,6 +40,7 @@ extern "C" {
 #include "sinew/skeleton.h"
 #include "sinew/spring.h"
 #include "sinew/spring_bones.h"
+#include "sinew/threads.h"
 #include "sinew/trace.h"
 #include "sinew/transform.h"
 

@@ -33,7 +33,7 @@ function Walk:find_entry(character, playback, id)
   local entries, query = self:on(character._model).entries, {}
   entries:describe(character._animator, id, query)
   local scales = entries:scales()
-  for at = 4, character._tick > 0 and 0 or #scales do
+  for at = 4, character._clock > 0 and 0 or #scales do
     scales[at] = 0
   end
   playback.entry, playback.edge = self.graph.nodes[select(2, entries:search(query, scales))], nil

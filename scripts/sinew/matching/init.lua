@@ -91,7 +91,7 @@ function Matching:take_pose(character, playback, id)
   playback.query, playback.scales, playback.own, playback.place, playback.wait = {}, {}, {}, nil, 0
   playback.matches.database:describe(character._animator, id, playback.query)
   -- A character that has played nothing yet is in its T-pose, which says nothing.
-  playback.has_pose, playback.refusals, playback.unrest = character._tick > 0, 0, 0
+  playback.has_pose, playback.refusals, playback.unrest = character._clock > 0, 0, 0
 end
 
 ---@param character sinew.Character

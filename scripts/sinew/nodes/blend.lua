@@ -8,7 +8,7 @@ local space = require "sinew.nodes.space"
 
 local blend = {}
 
-local SLOWEST, FASTEST = 0.35, 1.5 -- playback rates past the edge of a blend by speed
+local FASTEST = 1.5 -- playback rate past the rim of a blend by velocity
 local STANDING = 0.2 -- metres a second under which a clip counts as going nowhere
 local MOST_ENTRIES = 40
 
@@ -42,6 +42,17 @@ function Blend:measure(model)
   return all
 end
 
+---@param self sinew.Node
+---@param character sinew.Character
+---@param playback sinew.Playback
+local function place_children(self, character, playback)
+  local measures = self:on(character._model)
+  for index = 1, #self.children do
+    self.children[index]:drive(character, playback[index], 1, 0)
+    core.node.set_place(character._animator, playback[index].id, measures.points[index][1], measures.strides[index])
+  end
+end
+
 ---@param character sinew.Character
 ---@param playback sinew.Playback
 ---@param parent integer
@@ -50,9 +61,7 @@ function Blend:start(character, playback, parent, loop)
   node.attach(self, character, playback, parent, self.sync and "synced" or "blend", loop)
   playback.x, playback.y = nil, nil
   node.start_children(self, character, playback, loop)
-  for index = 1, #self.children do
-    self.children[index]:drive(character, playback[index], 1, 0)
-  end
+  place_children(self, character, playback)
 end
 
 ---@param character sinew.Character
@@ -67,9 +76,7 @@ function Blend:adopt(character, playback, loop)
   then
     return false
   end
-  for index = 1, #self.children do
-    self.children[index]:drive(character, playback[index], 1, 0)
-  end
+  place_children(self, character, playback)
   return true
 end
 
@@ -99,13 +106,7 @@ end
 ---@param rate number
 ---@param dt number
 function Blend:drive(character, playback, rate, dt)
-  local x, y = self:read(character)
-  if x ~= playback.x or y ~= playback.y or rate ~= playback.rate then
-    playback.x, playback.x_velocity = parameter.follow(playback.x, playback.x_velocity, x, self.halflife, dt)
-    playback.y, playback.y_velocity = parameter.follow(playback.y, playback.y_velocity, y, self.halflife, dt)
-    playback.rate = rate
-    self:weigh(character, playback, self:on(character._model), rate)
-  end
+  self:steer(character, playback, rate, dt)
   local lively = self.lively
   for index = 1, #lively do
     local child = playback[lively[index]]
@@ -113,36 +114,34 @@ function Blend:drive(character, playback, rate, dt)
   end
 end
 
+-- The animator follows the parameter and weighs the children; see sn_node_aim.
 local Line = node.class(Blend)
 
----@param character sinew.Character
----@return number, number
-function Line:read(character)
-  return parameter.number(self.parameter, character), 0
+---@return "parameter"?
+function Line:needs()
+  return not self.lively[1] and "parameter" or nil
 end
 
 ---@param character sinew.Character
 ---@param playback sinew.Playback
----@param measures table
+---@param goal any the parameter's value
 ---@param rate number
-function Line:weigh(character, playback, measures, rate)
-  local value, points, low, low_at, high, high_at = playback.x, measures.points, nil, -math.huge, nil, math.huge
-  for index = 1, #points do
-    local at = points[index][1]
-    if at <= value and at > low_at then
-      low, low_at = index, at
-    elseif at > value and at < high_at then
-      high, high_at = index, at
-    end
+---@return any goal
+function Line:aim(character, playback, goal, rate)
+  local value = parameter.as_number(self.parameter, character, goal)
+  playback.x, playback.rate = value, rate
+  core.node.aim(character._animator, playback.id, value, self.halflife, rate, not self.points[1])
+  return goal
+end
+
+---@param character sinew.Character
+---@param playback sinew.Playback
+---@param rate number
+function Line:steer(character, playback, rate)
+  local goal = parameter.value(self.parameter, character)
+  if goal ~= playback.x or rate ~= playback.rate or not goal then
+    self:aim(character, playback, goal, rate)
   end
-  if low and high then
-    local share = (value - low_at) / (high_at - low_at)
-    return send(character, playback, measures.strides, rate, low, 1 - share, high, share, high, 0)
-  end
-  local only = low or high
-  local speed = not self.points[1] and points[only][1] or 0
-  local pace = speed > STANDING and math.min(math.max(value / speed, SLOWEST), FASTEST) or 1
-  core.node.set_weights(character._animator, playback.id, rate * pace, playback[only].id, 1)
 end
 
 local Plane = node.class(Blend)
@@ -157,6 +156,20 @@ function Plane:read(character)
   end
   local value = parameter.vector(source, character)
   return value.x, value.z
+end
+
+---@param character sinew.Character
+---@param playback sinew.Playback
+---@param rate number
+---@param dt number
+function Plane:steer(character, playback, rate, dt)
+  local x, y = self:read(character)
+  if x ~= playback.x or y ~= playback.y or rate ~= playback.rate then
+    playback.x, playback.x_velocity = parameter.follow(playback.x, playback.x_velocity, x, self.halflife, dt)
+    playback.y, playback.y_velocity = parameter.follow(playback.y, playback.y_velocity, y, self.halflife, dt)
+    playback.rate = rate
+    self:weigh(character, playback, self:on(character._model), rate)
+  end
 end
 
 ---@param character sinew.Character
@@ -217,9 +230,7 @@ local function new(class, name, source, entries, options)
       end
     end
     local child = clip.node_of(placed and entry[axes + 1] or not placed and entry or nil, what)
-    -- A plain clip needs nothing from step to step.
-    local is_plain = getmetatable(child) == clip.class and type(child.rate) == "number"
-    self.children[index], self.lively[#self.lively + 1] = child, not is_plain and index or nil
+    self.children[index], self.lively[#self.lively + 1] = child, child:needs() ~= "nothing" and index or nil
   end
   return node.new(class, self)
 end

@@ -60,6 +60,11 @@ function Clip:drive(character, playback, rate)
   node.send_rate(character, playback, own == 1 and rate or rate * parameter.number(own, character))
 end
 
+---@return "nothing"?
+function Clip:needs()
+  return getmetatable(self) == Clip and type(self.rate) == "number" and "nothing" or nil
+end
+
 ---@param character sinew.Character
 ---@param playback sinew.Playback
 ---@param loop boolean
@@ -85,7 +90,7 @@ end
 ---@param options? sinew.ClipOptions
 ---@return sinew.Node
 function clip.new(source, options)
-  check.is(source, "clip|string", "clip")
+  check.is(source, "clip|compressed_clip|string", "clip")
   return node.new(Clip, clip.fields(source, check.fields(options or {}, clip.FIELDS, "clip")))
 end
 

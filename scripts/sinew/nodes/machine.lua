@@ -1,6 +1,7 @@
 -- State machines at run time: a controller's own, and those that its states play.
 local check = require "sinew.check"
 local core = require "sinew.core"
+local crowd = require "sinew.crowd"
 local node = require "sinew.nodes.node"
 local parameter = require "sinew.parameter"
 local states = require "sinew.states"
@@ -10,7 +11,7 @@ local machine = {}
 ---A character's place in a machine.
 ---@class sinew.MachinePlayback: sinew.Playback
 ---@field state? table nil once the machine has been left
----@field time number seconds in the state
+---@field began number the character's clock as the state was entered
 ---@field active? sinew.Playback of the state's node
 ---@field playbacks table<string, sinew.Playback> by state
 ---@field last_state? string
@@ -119,6 +120,7 @@ end
 ---@param fade table
 ---@param is_own? boolean the machine's own doing, and not a script's
 function machine.go(character, self, name, fade, is_own)
+  crowd.disturb(character)
   if not is_own and (self.leaving or character._building and not self.unplayed) then
     character._request = { self, name, fade }
     return
@@ -128,7 +130,7 @@ function machine.go(character, self, name, fade, is_own)
     self.leaving = true
     leave(character, self, name)
   end
-  self.state, self.time, self.unplayed, self.came_by, self.leaving = to, 0, fade, from and fade, false
+  self.state, self.began, self.unplayed, self.came_by, self.leaving = to, character._clock, fade, from and fade, false
   for _, listener in ipairs(character._listeners or NONE) do
     listener.entered(self, name)
   end
@@ -154,7 +156,7 @@ end
 ---@return boolean
 local function is_time(character, self, transition, dt)
   local at, window = transition.at, transition.window
-  if type(at) == "number" and self.time < at - 1e-9 then
+  if type(at) == "number" and character._clock - self.began < at - 1e-6 then
     return false
   elseif window then
     local phase, cycle, rate, loop = core.node.clock(character._animator, self.active.id)
@@ -175,13 +177,13 @@ end
 ---An event that a transition has taken is not there for the next one to take.
 ---@param character sinew.Character
 ---@param transition table
----@param dt number
 ---@return boolean
-local function has_come(character, transition, dt)
-  local tick = character._fired[transition.on]
-  return tick == character._tick
-    or tick and tick > (character._taken or -1) and (character._tick - tick) * dt <= transition.buffer
+local function has_come(character, transition)
+  local time, now = character._fired[transition.on], character._clock
+  return time == now or time and time > (character._taken or -1) and now - time <= transition.buffer + 1e-6
 end
+
+machine.is_time, machine.has_come = is_time, has_come
 
 ---@param character sinew.Character
 ---@param self sinew.MachinePlayback
@@ -194,7 +196,7 @@ local function first_due(character, self, dt)
     local when, unless, on = transition.when, transition.unless, transition.on
     if
       (not transition.is_timed or is_time(character, self, transition, dt))
-      and (not on or has_come(character, transition, dt))
+      and (not on or has_come(character, transition))
       and (not when or parameter.value(when, character))
       and not (unless and parameter.value(unless, character))
     then
@@ -211,7 +213,7 @@ end
 local function first_due_explained(character, self, dt)
   for _, transition in ipairs(self.state.transitions) do
     local verdict = transition.is_timed and not is_time(character, self, transition, dt) and "time"
-      or transition.on and not has_come(character, transition, dt) and "on"
+      or transition.on and not has_come(character, transition) and "on"
       or transition.when and not parameter.value(transition.when, character) and "when"
       or transition.unless and parameter.value(transition.unless, character) and "unless"
     character._inspection.verdicts[transition] = verdict or nil
@@ -238,7 +240,33 @@ local function next_on_the_way(character, self, dt)
   return is_time(character, self, way.transition, dt) and way.transition or nil
 end
 
----One step of logic. At most one transition is taken.
+---@param character sinew.Character
+---@param playback sinew.MachinePlayback
+---@param transition table
+function machine.take(character, playback, transition)
+  character._taken = transition.on and character._clock or character._taken
+  machine.go(character, playback, transition.to, transition, true)
+end
+
+---Takes at most one transition, or else drives what the state plays.
+---@param character sinew.Character
+---@param playback sinew.MachinePlayback
+---@param dt number
+function machine.decide(character, playback, dt)
+  local state = playback.state
+  if not state then
+    return
+  end
+  local find = playback.goal and next_on_the_way or character._inspection and first_due_explained or first_due
+  local transition = find(character, playback, dt)
+  if transition then
+    machine.take(character, playback, transition)
+  else
+    state.node:drive(character, playback.active, state.rate == 1 and 1 or parameter.number(state.rate, character), dt)
+  end
+end
+
+---One step of logic.
 ---@param character sinew.Character
 ---@param playback sinew.MachinePlayback
 ---@param rate number
@@ -250,22 +278,7 @@ function Machine:drive(character, playback, rate, dt) -- luacheck: no self
   elseif playback.state.update then
     playback.state.update(character, dt)
   end
-  local state = playback.state
-  local transition
-  if not state then
-    return
-  elseif playback.goal then
-    transition = next_on_the_way(character, playback, dt)
-  else
-    transition = (character._inspection and first_due_explained or first_due)(character, playback, dt)
-  end
-  if transition then
-    character._taken = transition.on and character._tick or character._taken
-    machine.go(character, playback, transition.to, transition, true)
-  else
-    state.node:drive(character, playback.active, state.rate == 1 and 1 or parameter.number(state.rate, character), dt)
-  end
-  playback.time = playback.time + dt
+  machine.decide(character, playback, dt)
 end
 
 ---@param character sinew.Character

@@ -14,9 +14,9 @@ local node = {}
 local Node = { __name = "node" }
 
 ---A clip, the name of one of the character's own clips, or a node.
----@alias sinew.Playable sinew.Clip|string|sinew.Node
+---@alias sinew.Playable sinew.Clip|sinew.CompressedClip|string|sinew.Node
 
-node.PLAYABLE = "clip|string|node"
+node.PLAYABLE = "clip|compressed_clip|string|node"
 
 ---What a node is like on one model. Of several clips, it is their mean or their longest.
 ---@class sinew.Measures
@@ -60,18 +60,23 @@ local motions, names = setmetatable({}, { __mode = "k" }), setmetatable({}, { __
 local by_address = setmetatable({}, { __mode = "v" })
 
 ---The run-time form of a clip on a model, which every character that plays it shares.
----@param clip sinew.Clip|string
+---@param clip sinew.Clip|sinew.CompressedClip|string
 ---@param model sinew.Model
 ---@return sinew.Motion
 function node.motion(clip, model)
   clip = type(clip) == "string" and model.clips[clip] or clip
   local by_skeleton = motions[clip] or setmetatable({}, { __mode = "k" })
   motions[clip] = by_skeleton
-  if not by_skeleton[model.skeleton] then
-    local motion = core.motion(clip, model.skeleton)
-    by_skeleton[model.skeleton], by_address[motion.address], names[motion] = motion, motion, clip.name
-  end
+  by_skeleton[model.skeleton] = by_skeleton[model.skeleton] or node.named(core.motion(clip, model.skeleton), clip.name)
   return by_skeleton[model.skeleton]
+end
+
+---@param motion sinew.Motion
+---@param name string for the inspector
+---@return sinew.Motion
+function node.named(motion, name)
+  by_address[motion.address], names[motion] = motion, name
+  return motion
 end
 
 ---@param address integer of a motion
@@ -132,6 +137,11 @@ end
 function Node:can_end(_) -- luacheck: no self
   return true
 end
+
+---What it must be told from step to step, at a constant rate.
+---@return "nothing"|"parameter"|nil # "parameter" if `aim` with its parameter is all; nil for anything else
+---@package
+function Node:needs() end -- luacheck: no self
 
 ---Adds a node to the animator's tree, and notes that in its playback.
 ---@param self sinew.Node

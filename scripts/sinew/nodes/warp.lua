@@ -2,6 +2,7 @@
 local check = require "sinew.check"
 local clip = require "sinew.nodes.clip"
 local core = require "sinew.core"
+local crowd = require "sinew.crowd"
 local ease = require "sinew.ease"
 local node = require "sinew.nodes.node"
 local parameter = require "sinew.parameter"
@@ -185,6 +186,7 @@ function Warp:drive(character, playback, rate, dt)
     local weight = point and plan.solver and nearness(next_time, plan, REACH_SECONDS) or 0
     if weight > 0 then
       local grip = nearness(next_time, plan, GRIP_SECONDS)
+      crowd.attend(character)
       character._reaches = character._reaches or {}
       table.insert(
         character._reaches,
@@ -197,7 +199,7 @@ end
 ---Bends the limbs that a warp has asked to, once the pose is otherwise done.
 ---@param character sinew.Character
 function warp.reach(character)
-  local pose = character._pose
+  local pose = character.pose
   for _, reach in ipairs(character._reaches) do
     local goal = pose:position(reach.plan.joint) + { 0, reach.lift, 0 }
     reach.plan.solver:set_goal(1, goal:lerp(character:to_local(reach.point), reach.grip))
@@ -213,7 +215,8 @@ end
 ---@return sinew.Node
 function warp.new(source, targets, options)
   options = check.fields(options or {}, { rate = clip.FIELDS.rate, body_off = "string|number|nil" }, "warp")
-  local self = clip.fields(check.is(source, "clip|string", "warp"), { rate = options.rate, loop = false })
+  local self =
+    clip.fields(check.is(source, "clip|compressed_clip|string", "warp"), { rate = options.rate, loop = false })
   self.targets, self.body_off = {}, options.body_off
   if check.is(targets, "table", "warp: targets").at then
     check.fail "warp: targets must be a list, as in { { at = ... } }"

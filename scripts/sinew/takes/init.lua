@@ -114,6 +114,19 @@ function Takes:mirrored()
   end)
 end
 
+---The same takes, to be kept compressed as they play.
+---@param error? number metres, as for `clip:compress`; 0.001 by default
+---@return sinew.Takes
+function Takes:compressed(error)
+  check.is(self, "takes", "compressed: call it as takes:compressed()")
+  if check.is(error or 0.001, "number", "compressed") < 1e-5 then
+    check.fail("compressed: the error must be 1e-5 metres or more, not %g", error)
+  end
+  return derive(self, function()
+    return { _error = error or 0.001 }
+  end)
+end
+
 ---A value of a measure that a share of the kept moments lie below.
 ---@param measure string such as "speed"
 ---@param share? number 0.5 by default
@@ -153,7 +166,7 @@ end
 function takes.stretches(self, body)
   local list, report = {}, progress "putting the takes on the model"
   for index, take in ipairs(self) do
-    local motion = raw.motion(take._raw, take.mirrored, body)
+    local motion = raw.motion(take._raw, take.mirrored, body, take._error)
     for _, span in ipairs(take.kept) do
       local loop = take._raw.is_loop and span[2] - span[1] > take.duration - 1e-6
       list[#list + 1] =

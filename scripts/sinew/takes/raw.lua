@@ -140,16 +140,22 @@ end
 ---@param own sinew.RawTake
 ---@param mirrored boolean
 ---@param body sinew.Model
+---@param error? number compresses it, and then no plain copy is kept
 ---@return sinew.Motion
-function raw.motion(own, mirrored, body)
-  local skeleton = body.skeleton
-  if not own.on[skeleton] then
-    local clip = own.clip:retarget(skeleton):named(own.name)
-    own.on[skeleton] = { skeleton.humanoid and clip:on_ground() or clip }
+function raw.motion(own, mirrored, body, error)
+  local skeleton, key = body.skeleton, ("%s %s"):format(mirrored, error)
+  own.on[skeleton] = own.on[skeleton] or {}
+  local made = own.on[skeleton]
+  if not made[key] then
+    local clip = made.clip or own.clip:retarget(skeleton)
+    clip = not made.clip and skeleton.humanoid and clip:on_ground() or clip
+    made.clip = not error and clip or made.clip
+    made[key] = node.named(
+      core.motion(mirrored and clip:mirror() or clip, skeleton, error),
+      own.name .. (mirrored and " mirrored" or "")
+    )
   end
-  local clips = own.on[skeleton]
-  clips[2] = clips[2] or mirrored and clips[1]:mirror():named(own.name .. " mirrored")
-  return node.motion(clips[mirrored and 2 or 1], body)
+  return made[key]
 end
 
 return raw

@@ -1,9 +1,9 @@
-#include "anim/block.h"
+#include "core/block.h"
 
 #include "core/fail.h"
 
 sn_block *sn_blocks_allocate(size_t count, sn_error *error) {
-  sn_block *blocks = aligned_alloc(_Alignof(sn_block), count * sizeof *blocks);
+  sn_block *blocks = aligned_alloc(SN_CACHE_LINE, count * sizeof *blocks);
   return blocks ? blocks : SN_FAIL_NULL(error, "out of memory");
 }
 
@@ -84,28 +84,30 @@ void sn_block_add(sn_block *out, const sn_block *base, const sn_block *differenc
 
 /* A way names the largest component of the turn from one rotation to the other, and that component's sign:
  * 0 for a positive w, else 1 + 2 * component + negative. From step to step it cannot change sign. */
-static float sign_along_way(const sn_block *block, const sn_block *other, int lane, uint8_t *way) {
-  versors turn =
-      q_mul(q_inverse(q_unit(sn_blocks_get(other, lane).rotation)), sn_blocks_get(block, lane).rotation);
+float sn_sign_along_way(versors rotation, versors other, uint8_t *way) {
+  versors turn = q_mul(q_inverse(q_unit(other)), q_unit(rotation));
   float sign = copysignf(1, *way ? turn.raw[(*way - 1) / 2] * (*way % 2 ? 1 : -1) : turn.w);
   if (sign * turn.w < LONGEST_WAY) sign = -sign;
   int largest = 3;
   for (int n = 0; n < 3; n++)
     if (fabsf(turn.raw[n]) > fabsf(turn.raw[largest])) largest = n;
   bool negative = sign * turn.raw[largest] < 0;
-  *way = largest == 3 && !negative ? 0 : (uint8_t)(1 + 2 * largest + negative);
+  *way = sign * turn.w > SN_NEAR ? 0 : (uint8_t)(1 + 2 * largest + negative);
   return sign;
 }
 
-void sn_block_align(sn_block *restrict block, const sn_block *restrict other, uint8_t *ways) {
-  float signs[SN_LANES], closeness[SN_LANES];
-  for (int lane = 0; lane < SN_LANES; lane++) {
-    float dot = lane_dot(block, other, lane);
-    signs[lane] = copysignf(1, dot);
-    closeness[lane] = 2 * dot * dot - lane_dot(other, other, lane);
+sn_varying sn_blocks_varying(const sn_block *blocks, const sn_block *rest, int count) {
+  sn_varying found = {0};
+  for (int b = 0; b < count; b++) {
+    uint32_t moved = 0, scaled = 0;
+    for (int axis = 0; axis < 3; axis++) {
+      for (int lane = 0; lane < SN_LANES; lane++) {
+        moved |= blocks[b].position[axis][lane] != rest[b].position[axis][lane];
+        scaled |= blocks[b].scale[axis][lane] != rest[b].scale[axis][lane];
+      }
+    }
+    found.moved |= moved << (b < 31 ? b : 31);
+    found.scaled |= scaled << (b < 31 ? b : 31);
   }
-  for (int lane = 0; lane < SN_LANES; lane++)
-    if (ways[lane] || closeness[lane] < 0) signs[lane] = sign_along_way(block, other, lane, &ways[lane]);
-  for (int n = 0; n < 4; n++)
-    for (int lane = 0; lane < SN_LANES; lane++) block->rotation[n][lane] *= signs[lane];
+  return found;
 }

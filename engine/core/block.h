@@ -1,8 +1,8 @@
 /* The layout of poses and clip frames: eight joints to a block, one array a component.
  * Sampling and blending are then plain loops over eight lanes, with no gather and no shuffle.
  * Lanes past the last joint hold the identity. */
-#ifndef SINEW_ANIM_BLOCK_H
-#define SINEW_ANIM_BLOCK_H
+#ifndef SINEW_CORE_BLOCK_H
+#define SINEW_CORE_BLOCK_H
 
 #include "core/vec.h"
 #include "sinew/error.h"
@@ -10,7 +10,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-enum { SN_LANES = 8 };
+enum { SN_LANES = 8, SN_CACHE_LINE = 64 };
 
 typedef struct sn_block {
   _Alignas(32) float rotation[4][SN_LANES];
@@ -58,9 +58,27 @@ void sn_block_mix(sn_block *out, const sn_block *from, const sn_block *to, float
 void sn_block_difference(sn_block *out, const sn_block *block, const sn_block *reference);
 void sn_block_add(sn_block *out, const sn_block *base, const sn_block *difference, const float *weights);
 
-/* Gives each rotation of `block` the sign with which it is to be mixed into `other`: at first that of the
- * shorter arc, and from then on that of the same way round, so that the mix does not jump as the two pass
- * half a turn apart. `ways` remembers this in a byte a lane, and starts as zeros. */
-void sn_block_align(sn_block *restrict block, const sn_block *restrict other, uint8_t *ways);
+/* The sign with which a rotation is to be mixed into `other`: at first that of the shorter arc, and from
+ * then on that of the same way round, so that the mix does not jump as the two pass half a turn apart. `way`
+ * remembers this. It starts as 0, and is 0 again whenever the cosine of half their angle is over SN_NEAR. */
+#define SN_NEAR 0.4f /* 133 degrees */
+float sn_sign_along_way(versors rotation, versors other, uint8_t *way);
+
+/* The blocks of a pose whose positions, and whose scales, may differ from the rest pose's: a bit each, with
+ * the last bit for all later blocks. The kernels skip the others. */
+typedef struct sn_varying {
+  uint32_t moved, scaled;
+} sn_varying;
+
+#define SN_ALL_VARYING ((sn_varying){UINT32_MAX, UINT32_MAX})
+
+/* The bits from a block on. */
+static inline uint32_t sn_block_bits(uint32_t bits, int first) {
+  return (uint32_t)((int32_t)bits >> (first < 31 ? first : 31));
+}
+static inline sn_varying sn_varying_union(sn_varying a, sn_varying b) {
+  return (sn_varying){a.moved | b.moved, a.scaled | b.scaled};
+}
+sn_varying sn_blocks_varying(const sn_block *blocks, const sn_block *rest, int count);
 
 #endif
