@@ -76,6 +76,7 @@ struct sn_animator {
   sn_marks events;
   sn_footfall footfall;
   sn_body body;
+  unsigned turn; /* staggers its steps under level of detail; 0 until it is given one */
   sn_node *spare_nodes;
   sn_block *spare_buffers; /* each starts with the address of the next */
 };

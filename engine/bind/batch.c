@@ -1,4 +1,5 @@
 /* A fixed list of animators, which its user value keeps alive. Being younger, it is finalised before them. */
+#include "anim/node.h"
 #include "bind/bind.h"
 
 #include <string.h>
@@ -54,7 +55,9 @@ static int choose_due(lua_State *L) {
   int count = 0;
   for (int n = 0; n < list->count; n++) {
     float distance = v3_distance(sn_animator_placement(list->animators[n])->position, point);
-    if ((step + (lua_Unsigned)n) & (distance > quarter ? 3 : distance > half)) {
+    bool is_new = !list->animators[n]->turn;
+    if (is_new) list->animators[n]->turn = (unsigned)n + 1;
+    if (!is_new && (step + list->animators[n]->turn) & (distance > quarter ? 3 : distance > half)) {
       sn_animator_hold(list->animators[n]);
     } else {
       lua_rawgeti(L, 6, n + 1);

@@ -10,9 +10,11 @@
 
 #define SPIN 3e-4 /* seconds for which a worker stays awake, as one stage of a step follows another */
 
+/* In grains. */
 typedef struct share {
-  _Alignas(128) atomic_int next;
-  int end;
+  _Alignas(128) atomic_int left;
+  atomic_int end;
+  int first;
 } share;
 
 static struct {
@@ -25,7 +27,8 @@ static struct {
   atomic_bool stopping;
   sn_work *work;
   void *context;
-  int grain;
+  int count, grain;
+  int avoided; /* the processor that the workers are kept off; -1 for none */
   share shares[SN_MAX_THREADS];
 } pool = {PTHREAD_MUTEX_INITIALIZER, PTHREAD_MUTEX_INITIALIZER, PTHREAD_COND_INITIALIZER, .wanted = 1,
           .running = 1};
@@ -36,11 +39,14 @@ static double seconds(void) {
   return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
 }
 
+/* A helper takes from the far end, so that the same items fall to it each time if one core is slower. */
 static void take_part(int own) {
   for (int n = 0; n < pool.running; n++) {
     share *from = &pool.shares[(own + n) % pool.running];
-    for (int first; (first = atomic_fetch_add(&from->next, pool.grain)) < from->end;)
-      pool.work(pool.context, first, first + pool.grain < from->end ? first + pool.grain : from->end);
+    for (int taken = 0; from->left > 0 && atomic_fetch_sub(&from->left, 1) > 0; taken++) {
+      int first = (n ? atomic_fetch_sub(&from->end, 1) - 1 : from->first + taken) * pool.grain;
+      pool.work(pool.context, first, first + pool.grain < pool.count ? first + pool.grain : pool.count);
+    }
   }
 }
 
@@ -82,7 +88,20 @@ static void start_workers(void) {
          !pthread_create(&pool.workers[pool.running], NULL, serve, &pool.shares[pool.running]))
     pool.running++;
   pool.wanted = pool.running;
+  pool.avoided = -1;
   pthread_sigmask(SIG_SETMASK, &before, NULL);
+}
+
+/* A woken worker is often queued behind its waker, for longer than a whole step takes. */
+static void keep_workers_off_this_processor(void) {
+  int own = sched_getcpu();
+  cpu_set_t others;
+  if (own == pool.avoided || own < 0 || own >= CPU_SETSIZE || sched_getaffinity(0, sizeof others, &others))
+    return;
+  pool.avoided = own;
+  CPU_CLR(own, &others);
+  for (int n = 1; n < pool.running && CPU_COUNT(&others); n++)
+    pthread_setaffinity_np(pool.workers[n], sizeof others, &others);
 }
 
 /* Also when the library is unloaded, which must leave none of its code running. */
@@ -124,11 +143,14 @@ void sn_share_out(sn_work *work, void *context, int count, int grain) {
     return;
   }
   if (pool.running < pool.wanted) start_workers();
-  pool.work = work, pool.context = context, pool.grain = grain;
+  keep_workers_off_this_processor();
+  pool.work = work, pool.context = context, pool.count = count, pool.grain = grain;
   long grains = (count + grain - 1) / grain;
   for (int n = 0; n < pool.running; n++) {
-    pool.shares[n].next = (int)(grains * n / pool.running) * grain;
-    pool.shares[n].end = n + 1 < pool.running ? (int)(grains * (n + 1) / pool.running) * grain : count;
+    share *own = &pool.shares[n];
+    own->first = (int)(grains * n / pool.running);
+    own->end = (int)(grains * (n + 1) / pool.running);
+    own->left = own->end - own->first;
   }
   pool.job++;
   if (pool.asleep) wake_all();

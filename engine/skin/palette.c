@@ -17,10 +17,8 @@ static sn_rig plan_rig(const sn_skeleton *skeleton, const sn_mesh *mesh, sn_rig_
                        int *next_bones) {
   int count = skeleton->joint_count, slots = 1, spare_count = 0;
   int last_children[count + 1], *last_child = last_children + 1, spares[count + 1];
-  for (int j = 0; j < count; j++) {
-    last_child[j] = SN_NO_JOINT;
-    last_child[sn_parent(skeleton, j)] = j;
-  }
+  memset(last_children, SN_NO_JOINT, sizeof last_children);
+  for (int j = 0; j < count; j++) last_child[sn_parent(skeleton, j)] = j;
   for (int j = 0; j < count; j++) {
     int parent = sn_parent(skeleton, j), parent_slot = parent == SN_NO_JOINT ? 0 : joints[parent].slot;
     if (last_child[parent] == j) spares[spare_count++] = parent_slot;

@@ -109,7 +109,7 @@ void sn_code_track(const sn_packed_track *track, const sn_clip *clip, int first,
         worst = 0;
   versors values[SN_SEGMENT + 1], read[SN_SEGMENT + 1];
   vec3s rounded[SN_SEGMENT + 1];
-  uint32_t steps[SN_SEGMENT + 1][3];
+  uint32_t steps[SN_SEGMENT + 1][3] = {0};
   for (int frame = 0; frame <= length; frame++) {
     values[frame] = value_of(track, sn_clip_frame(clip, first + frame).blocks);
     vec3s above = v3_sub(numbers_of(track, values[frame]), track->low);

@@ -73,6 +73,8 @@ end
 
 ---@param options table
 return function(options)
+  local wanted = os.getenv "SINEW_SIMD"
+  report.expect(not wanted or wanted == core.simd(), ("SINEW_SIMD: this processor has no set '%s'"):format(wanted))
   local setup, results = { takes = options.clips or real_data "accad" or "mannequin" }, {}
   setup.walk = options.walk or options.run or real_data "cmu/16_21.bvh" or "mannequin#walk"
   setup.model, setup.rounds = options.model or "mannequin", options.rounds

@@ -219,11 +219,12 @@ function commands.parser()
   local graph = add_graph_command(parser)
 
   local bench = parser:command("bench", "Time the engine against plain baselines, and check that they agree.")
-  bench
-    :argument("names", "Which to run; by default all.")
-    :args("*")
-    :argname("NAME")
-    :choices { "pose", "step", "skin", "search" }
+  bench:argument("names", "pose, step, skin or search; by default all."):args("*"):argname("NAME"):convert(
+    function(name)
+      return ({ pose = name, step = name, skin = name, search = name })[name],
+        ("expected pose, step, skin or search, not '%s'"):format(name)
+    end
+  )
   bench:flag("--json", "As JSON.")
   bench:option("--rounds", "How many to take the median of.", "11"):argname("N"):convert(up_to(999, "rounds"))
   bench:option("--walk", "A clip for `pose` and `step`; by default the corpus's, if it is found."):argname "CLIP"

@@ -7,7 +7,9 @@ local options = sinew.options("A crowd.", {
 })
 local clips, draw, input = sinew.load("mannequin").clips, sinew.draw, sinew.input
 local whole = sinew.load(options.model)
+assert(whole.skeleton.humanoid, options.model .. ": this example needs a rigged humanoid")
 local model, scale = whole:simplified(whole.height / 55), whole.skeleton.height / 1.8
+local room = math.max(scale, (whole.height / whole.skeleton.height) ^ 2 * scale) -- a big head needs more
 
 local MOST, SLIDER = 10000, { x = 24, y = 62, width = 360 }
 local COLORS = { "#f0a050", "#58b8d8", "#e8e4d8", "#8cc878", "#d87890", "#9890e0" }
@@ -49,7 +51,7 @@ local walker = sinew.controller {
 ---@param clock number
 local function add(index, clock)
   local ring = math.ceil((math.sqrt(1 + 1.6 * index) - 1) / 2 - 1e-9)
-  local angle, radius = 2 * math.pi * (index + 0.3 * math.random()) / math.max(5 * ring, 1), (1.3 * ring + 0.7) * scale
+  local angle, radius = 2 * math.pi * (index + 0.3 * math.random()) / math.max(5 * ring, 1), (1.3 * ring + 0.7) * room
   local one = sinew.character {
     model = model,
     controller = walker,
@@ -85,7 +87,7 @@ local scene = {}
 
 function scene.start()
   populate(options.count)
-  sinew.camera.orbit({ 0, scale, 0 }, { yaw = 2.8, pitch = 0.42, distance = 15 * scale })
+  sinew.camera.orbit({ 0, scale, 0 }, { yaw = 2.8, pitch = 0.42, distance = 15 * room })
 end
 
 ---@param state table

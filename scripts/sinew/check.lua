@@ -31,6 +31,19 @@ function check.without_place(message)
   return (tostring(message):gsub("^[^\n]-:%d+: ", "", 1))
 end
 
+---Calls into C on a script's behalf, and moves any error to the script's line.
+---@param what string
+---@param work function
+---@param ... any
+---@return any
+function check.call(what, work, ...)
+  local results = table.pack(pcall(work, ...))
+  if not results[1] then
+    check.fail("%s: %s", what, check.without_place(results[2]):gsub("^bad argument #%d+ to '.-' %((.*)%)$", "%1"))
+  end
+  return table.unpack(results, 2, results.n)
+end
+
 ---Fails at the line of a definition that the message is about.
 ---@param place? sinew.Place where the definition starts
 ---@param format string

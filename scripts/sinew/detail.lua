@@ -2,6 +2,7 @@
 local check = require "sinew.check"
 local core = require "sinew.core"
 local crowd = require "sinew.crowd"
+local input = require "sinew.input"
 
 local detail = {}
 
@@ -30,8 +31,11 @@ function detail.set(settings)
     if not (half >= 0 and quarter >= half) then -- luacheck: ignore 581
       check.fail "level_of_detail: half must be 0 metres or more, and quarter no less than half"
     end
-    settings =
-      { half = half, quarter = quarter, around = check.type(around) == "table" and core.vec3(around) or around }
+    settings = {
+      half = half,
+      quarter = quarter,
+      around = check.type(around) == "table" and check.point(around, "level_of_detail: around") or around,
+    }
   end
   detail.swap(settings or nil)
 end
@@ -54,7 +58,8 @@ function detail.choose(step)
   local list = crowd.characters()
   local around = current.around or detail.subject() or list[1] or core.vec3()
   local point = check.type(around) == "character" and around.position or around
-  for index = crowd.batch():choose_due(point, current.half, current.quarter, step, list, due) + 1, #due do
+  local reach = input._has_changed() and math.huge -- no one may miss a press
+  for index = crowd.batch():choose_due(point, reach or current.half, reach or current.quarter, step, list, due) + 1, #due do
     due[index] = nil
   end
   for index = 1, #due do

@@ -163,6 +163,16 @@ function input.pressed(name)
   return action.is_down and not action.was_down
 end
 
+---@return boolean # true if any action was pressed or released in this step
+function input._has_changed()
+  for _, action in pairs(actions) do
+    if not action.is_down ~= not action.was_down then
+      return true
+    end
+  end
+  return false
+end
+
 ---@param name string
 ---@return boolean # true for the one step in which it comes up
 function input.released(name)

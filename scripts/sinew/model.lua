@@ -122,7 +122,7 @@ function Model:simplified(cell)
   local other, meshes = self:with_clips {}, {}
   other._makers, other.clips = self._makers, self.clips
   for index, mesh in ipairs(self.meshes) do
-    meshes[index] = mesh:simplified(check.is(cell, "number", "simplified"))
+    meshes[index] = check.call("simplified", mesh.simplified, mesh, cell)
   end
   other.meshes = meshes
   other._again = self._again and function()

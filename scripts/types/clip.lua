@@ -38,7 +38,7 @@ function Clip:root_motion(from, to, loop) end
 ---@return sinew.Clip
 function Clip:named(name) end
 
----A clip in a fraction of the memory. It plays wherever a clip does, but cannot be edited.
+---A clip in a fraction of the memory. It plays as a clip does; `expand` it for anything else.
 ---@class sinew.CompressedClip
 ---@field name string
 ---@field skeleton sinew.Skeleton

@@ -130,6 +130,46 @@ describe("level of detail", function()
     assert.equal(updates + 60, all[5].updates)
   end)
 
+  it("loses no time as others are removed, and misses no press", function()
+    local all = populate(40)
+    sinew.level_of_detail { half = 1, around = { -50, 0, 0 } }
+    for index = 1, 30 do
+      all[index]:remove()
+      sinew.step()
+    end
+    for index = 31, 40 do
+      near(0.5, all[index].seconds, 3.5 / 60)
+    end
+    local function jumps()
+      return sinew.input.pressed "jump"
+    end
+    all = populate(
+      4,
+      sinew.controller {
+        start = "a",
+        states = { a = { play = clips.idle, { to = "b", when = jumps } }, b = { play = clips.jump } },
+      }
+    )
+    sinew.level_of_detail { half = 1, around = { -50, 0, 0 } }
+    sinew.step(0.1)
+    sinew.input.set("jump", 1)
+    sinew.step(0.1)
+    for _, one in ipairs(all) do
+      assert.equal("b", one.state)
+    end
+  end)
+
+  it("leaves motion matching at its speed", function()
+    local takes = sinew.takes("mannequin"):only { tag = "locomotion" }
+    local one = populate(1, sinew.controller { states = { a = { play = sinew.matching { takes = takes } } } })[1]
+    sinew.level_of_detail { half = 1, around = { -50, 0, 0 } }
+    one.wanted_velocity = sinew.vec3(0, 0, 1.4)
+    sinew.step(2)
+    local from = one.position.z
+    sinew.step(4)
+    near(1.4, (one.position.z - from) / 4, 0.07)
+  end)
+
   it("refuses distances out of order", function()
     fails("quarter no less than half", sinew.level_of_detail, { half = 5, quarter = 2 })
   end)

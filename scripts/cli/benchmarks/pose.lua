@@ -20,6 +20,7 @@ return function(setup)
       local baseline, ours = host.time_baseline_poses(crowd, STEPS), host.time_poses(crowd, STEPS)
       local gap = host.compare_poses(crowd)
       core.set_threads(2)
+      host.time_poses(crowd, 4) -- half of the crowd has to move to the other core's cache
       local shared = host.time_poses(crowd, STEPS)
       core.set_threads(1)
       local figures = {

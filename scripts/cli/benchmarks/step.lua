@@ -91,6 +91,7 @@ end
 ---@return cli.Benchmark
 return function(setup)
   local model, walk, run = gaits(setup)
+  assert(model.skeleton.humanoid, setup.walk .. ": the step benchmark needs a humanoid's clips")
   local plain = host.pose_crowd(core.motion(walk, model.skeleton), core.motion(run, model.skeleton), CHARACTERS)
   local bytes =
     populate(CHARACTERS, model:with_clips { sinew.load("mannequin").clips.idle }, wanderer(cycle(walk), cycle(run)))

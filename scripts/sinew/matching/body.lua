@@ -108,12 +108,14 @@ function body.yaw_after(self, seconds, halflife)
   return core.spring(self.yaw, self.turn, self.yaw + self.goal_yaw, halflife, seconds)
 end
 
----Takes off what the character's own animation moved it by in the last step.
+---Takes off what the character's own animation moved it by since its last update.
 ---@param self sinew.SimulatedBody
 ---@param character sinew.Character
-function body.catch_up(self, character)
+---@param steps number more than 1 under level of detail
+function body.catch_up(self, character, steps)
   local step, turn = character._animator:root_step()
-  local x, _, z = step:unpack()
+  local x, z = step.x * steps, step.z * steps
+  turn = turn * steps
   local yaw = character.yaw - turn
   local sin, cos = math.sin(yaw), math.cos(yaw)
   self.x, self.z, self.yaw = self.x - x * cos - z * sin, self.z + x * sin - z * cos, self.yaw - turn

@@ -157,7 +157,7 @@ function Matching:drive(character, playback, rate, dt)
     settings[name] = math.max(parameter.number(self.variables[name], character), name:find "halflife" and LEAST or 0)
   end
   if playback.moved then
-    body.catch_up(simulated, character)
+    body.catch_up(simulated, character, math.max(math.floor(60 * dt + 0.5), 1))
   end
   local velocity, direction = parameter.vector(self.velocity, character), parameter.vector(self.direction, character)
   velocity, character._coast = body.along_walls(simulated, character, velocity), COAST
