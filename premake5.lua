@@ -75,7 +75,9 @@ end
 
 c_project("bindings", "StaticLib")
 targetname "sinew-lua"
-files { "engine/bind/*.c" }
+for _, folder in ipairs { "bind", "rig", "capture", "learn" } do
+  files { "engine/" .. folder .. "/*.c" }
+end
 
 -- Lua's own symbols come from the interpreter that loads it.
 c_project("module", "SharedLib", "/lua/sinew")
@@ -84,6 +86,12 @@ targetprefix ""
 files { "engine/bind/module.c" }
 links { "bindings", "libsinew", "jansson", "m" }
 linkoptions { "-Wl,--exclude-libs,ALL" }
+
+c_project("solvers", "SharedLib", "/lua/sinew")
+targetname "solvers"
+targetprefix ""
+files { "engine/solvers/*.c" }
+links { "cholmod", "lapacke", "openblas", "m" }
 
 c_project("program", "ConsoleApp")
 targetname "sinew"

@@ -18,6 +18,8 @@ picture avoidance 1000x560 6.5 scripts/examples/avoidance.lua
 picture interaction 900x440 4.02 scripts/examples/interaction.lua
 picture crowd 1200x560 5 scripts/examples/crowd.lua
 picture inspector 1280x720 13 scripts/examples/playground.lua --input scripts/examples/playground/route.txt --inspect
+picture trackers 900x440 2.2 scripts/examples/trackers.lua --input tools/pictures/trackers.txt
+build/sinew run tools/pictures/tools.lua -- docs/pictures
 build/sinew run tools/pictures/loop.lua -- docs/pictures/loop.gif
 picture matching 1280x720 5.3 scripts/examples/matching.lua --input tools/pictures/matching.txt --inspect
 picture motion_graph 1000x480 13 scripts/examples/motion_graph.lua -- --mode eight

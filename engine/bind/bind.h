@@ -26,7 +26,7 @@ typedef struct bind_box {
 } bind_box;
 
 extern const bind_type bind_vec3, bind_quat, bind_skeleton, bind_pose, bind_mask, bind_clip, bind_mesh,
-    bind_compressed, bind_motion, bind_animator, bind_level, bind_database;
+    bind_compressed, bind_motion, bind_animator, bind_level, bind_database, bind_markers;
 
 /* Each adds its type and its functions to the module table on top of the stack. */
 void bind_open_vec3(lua_State *L);
@@ -50,6 +50,10 @@ void bind_open_feet(lua_State *L);
 void bind_open_retarget(lua_State *L);
 void bind_open_database(lua_State *L);
 void bind_open_matrix(lua_State *L);
+void bind_open_markers(lua_State *L);
+void bind_open_solving(lua_State *L);
+void bind_open_lens(lua_State *L);
+void bind_open_rigging(lua_State *L);
 void bind_open_formats(lua_State *L);
 void bind_open_system(lua_State *L);
 void bind_open_kinds(lua_State *L);
@@ -105,6 +109,8 @@ versors bind_rotation(lua_State *L, int index, const char *what);
 int bind_joint(lua_State *L, int index, const sn_skeleton *skeleton);
 /* A morph's name, or its index from 1. */
 int bind_morph(lua_State *L, int index, const sn_skeleton *skeleton);
+/* A marker's label, or its index from 1. */
+int bind_marker(lua_State *L, int index, const sn_markers *markers);
 /* Linear for nil. */
 sn_skinning bind_skinning(lua_State *L, int index);
 /* A pose that must be of this skeleton. */
@@ -119,6 +125,9 @@ sn_animator *const *bind_batch_animators(lua_State *L, int index, int *count);
 sn_stretch *bind_stretches(lua_State *L, int list, int *count);
 /* The first numbers of a list. */
 void bind_floats(lua_State *L, int list, float *values, int count);
+
+/* Loads them from the path at an index. */
+const struct sn_solvers *bind_solvers(lua_State *L, int index);
 
 bool bind_is_listed(const char *key, const char *keys);
 /* Checks that a table has no named key but those listed, with spaces between. Returns its length. */
@@ -149,6 +158,13 @@ int bind_push_events(lua_State *L, const sn_clip *clip);
 sn_pose *bind_push_pose(lua_State *L, sn_skeleton *skeleton);
 /* As bind_fill. The clip takes the name at `name_index`. */
 int bind_fill_clip(lua_State *L, bind_box *box, sn_clip *clip, int name_index, const sn_error *error);
+
+int bind_fill_markers(lua_State *L, bind_box *box, sn_markers *markers, const sn_error *error);
+/* An empty box for a model; and its { skeleton, meshes, clips }, after which the box is empty again. */
+bind_box *bind_push_holder(lua_State *L);
+int bind_push_parts(lua_State *L, bind_box *holder);
+struct sn_repairs;
+int bind_push_repairs(lua_State *L, const sn_markers *markers, const struct sn_repairs *repairs);
 
 static inline int bind_push_number(lua_State *L, double value) {
   lua_pushnumber(L, value);

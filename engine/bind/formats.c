@@ -52,15 +52,45 @@ static int read_bvh(lua_State *L) {
   return 2;
 }
 
+/* Takes the two paths, the rate, the clip's name and the options. */
+static int read_acclaim(lua_State *L) {
+  const char *asf = bind_string(L, 1, NULL), *amc = lua_isnil(L, 2) ? NULL : bind_string(L, 2, NULL);
+  double rate = bind_number(L, 3, "rate");
+  bind_string(L, 4, NULL);
+  sn_load_options options = read_options(L, 5);
+  sn_load_report report;
+  sn_error error;
+  bind_box *box = bind_push_box(L, &bind_clip);
+  sn_clip *clip = sn_acclaim_read(asf, amc, rate, &options, &report, &error);
+  if (!clip) return bind_push_failure(L, &error);
+  bind_fill_clip(L, box, clip, 4, &error);
+  push_report(L, &report);
+  return 2;
+}
+
+static int read_markers(lua_State *L) {
+  const char *path = bind_string(L, 1, NULL);
+  bool is_trc = bind_choice(L, 2, "format", (const char *const[]){"c3d", "trc", NULL});
+  sn_load_options options = read_options(L, 3);
+  sn_load_report report;
+  sn_error error;
+  bind_box *box = bind_push_box(L, &bind_markers);
+  sn_markers *markers = (is_trc ? sn_trc_read : sn_c3d_read)(path, &options, &report, &error);
+  if (!markers) return bind_push_failure(L, &error);
+  bind_fill_markers(L, box, markers, &error);
+  push_report(L, &report);
+  return 2;
+}
+
 static void release_model(void *model) { sn_model_destroy(model); }
 
 /* Holds a model while its parts are handed to Lua. */
 static const bind_type holder_type = {"holder", NULL, NULL, NULL, release_model};
 
-/* Returns { skeleton, meshes, clips } and the report. */
-static int push_parts(lua_State *L, bind_box *holder, const sn_load_report *report, const sn_error *error) {
+bind_box *bind_push_holder(lua_State *L) { return bind_push_box(L, &holder_type); }
+
+int bind_push_parts(lua_State *L, bind_box *holder) {
   sn_model *model = holder->object;
-  if (!model) return bind_push_failure(L, error);
   lua_newtable(L);
   bind_push_skeleton(L, model->skeleton);
   lua_setfield(L, -2, "skeleton");
@@ -82,6 +112,12 @@ static int push_parts(lua_State *L, bind_box *holder, const sn_load_report *repo
   lua_setfield(L, -2, "clips");
   holder->object = NULL;
   sn_model_destroy(model);
+  return 1;
+}
+
+static int push_parts(lua_State *L, bind_box *holder, const sn_load_report *report, const sn_error *error) {
+  if (!holder->object) return bind_push_failure(L, error);
+  bind_push_parts(L, holder);
   push_report(L, report);
   return 2;
 }
@@ -91,7 +127,7 @@ static int read_gltf(lua_State *L) {
   sn_load_options options = read_options(L, 2);
   sn_load_report report;
   sn_error error;
-  bind_box *holder = bind_push_box(L, &holder_type);
+  bind_box *holder = bind_push_holder(L);
   holder->object = sn_gltf_read(path, &options, &report, &error);
   return push_parts(L, holder, &report, &error);
 }
@@ -102,7 +138,7 @@ static int import(lua_State *L) {
   sn_load_options options = read_options(L, 4);
   sn_load_report report;
   sn_error error;
-  bind_box *holder = bind_push_box(L, &holder_type);
+  bind_box *holder = bind_push_holder(L);
   holder->object = sn_import(path, importer, seconds, &options, &report, &error);
   return push_parts(L, holder, &report, &error);
 }
@@ -182,6 +218,8 @@ void bind_open_formats(lua_State *L) {
   bind_register(L, &holder_type);
   luaL_setfuncs(L,
                 (const luaL_Reg[]){{"read_bvh", read_bvh},
+                                   {"read_acclaim", read_acclaim},
+                                   {"read_markers", read_markers},
                                    {"read_gltf", read_gltf},
                                    {"import", import},
                                    {"binary_path", binary_path},

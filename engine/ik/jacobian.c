@@ -8,7 +8,7 @@
 #define LONGEST_TURN 1.0f  /* radians along any one direction of a pseudoinverse step */
 #define SINGULAR 1e-7      /* eigenvalues of J J^T below this share of the largest count as zero */
 
-enum { MOST_BOUND_ROUNDS = 6 };
+enum { MOST_BOUND_ROUNDS = 6, MANY_ROWS = 36 };
 
 static double *column_of(const sn_ik *ik, int freedom) {
   return ik->jacobian + (ptrdiff_t)freedom * ik->row_count;
@@ -137,6 +137,37 @@ __attribute__((always_inline)) static inline void form_rows(sn_ik *ik, int rows)
   }
 }
 
+static void subtract_steps(sn_ik *ik) {
+  memcpy(ik->multipliers, ik->errors, (size_t)ik->row_count * sizeof(double));
+  for (int n = 0; n < ik->freedom_count; n++) {
+    const double *column = column_of(ik, n),
+                 taken = ik->freedoms[n].held ? ik->freedoms[n].step : ik->freedoms[n].bias;
+    for (int i = 0; taken != 0 && i < ik->row_count; i++) ik->multipliers[i] -= column[i] * taken;
+  }
+}
+
+/* The same multipliers by way of J^T J, which is the smaller when there are more rows than freedoms. */
+static void solve_damped_by_columns(sn_ik *ik) {
+  int count = ik->freedom_count, moving[count];
+  double *normal = memset(ik->normal, 0, (size_t)count * (size_t)count * sizeof(double)),
+         *steps = ik->scratch, values[count];
+  subtract_steps(ik);
+  for (int n = 0; n < count; n++) normal[n * count + n] = 1 / ik->freedoms[n].give, steps[n] = 0;
+  for (int i = 0; i < ik->row_count; i++) {
+    for (int n = 0, found = 0; n < count; n++) {
+      values[found] = column_of(ik, n)[i];
+      if (values[found] == 0 || ik->freedoms[n].held) continue;
+      moving[found] = n;
+      steps[n] += values[found] * ik->multipliers[i];
+      for (int k = 0; k <= found; k++) normal[n * count + moving[k]] += values[found] * values[k];
+      found++;
+    }
+  }
+  sn_cholesky_solve(normal, steps, count);
+  for (int n = 0; n < count; n++)
+    for (int i = 0; i < ik->row_count; i++) ik->multipliers[i] -= column_of(ik, n)[i] * steps[n];
+}
+
 /* One position and one full pose are by far the commonest cases, and gain from unrolled loops. */
 static void form_normal_equations(sn_ik *ik) {
   if (ik->row_count == 3)
@@ -148,11 +179,17 @@ static void form_normal_equations(sn_ik *ik) {
 }
 
 static void solve_damped(sn_ik *ik) {
+  if (ik->row_count > MANY_ROWS && ik->row_count > ik->freedom_count && ik->freedom_count > 0) {
+    solve_damped_by_columns(ik);
+    return;
+  }
+  form_normal_equations(ik);
   for (int i = 0; i < ik->row_count; i++) ik->normal[i * ik->row_count + i] += 1;
   sn_cholesky_solve(ik->normal, ik->multipliers, ik->row_count);
 }
 
 static void solve_by_eigenvectors(sn_ik *ik) {
+  form_normal_equations(ik);
   int rows = ik->row_count;
   double *normal = ik->normal, largest = 0;
   for (int i = 0; i < rows; i++)
@@ -176,7 +213,6 @@ static void solve_within_bounds(sn_ik *ik, void (*solve)(sn_ik *)) {
   for (int n = 0; n < ik->freedom_count; n++) ik->freedoms[n].held = false;
   bool changed = true;
   for (int round = 0; changed && round < MOST_BOUND_ROUNDS; round++) {
-    form_normal_equations(ik);
     solve(ik);
     changed = false;
     for (int n = 0; n < ik->freedom_count; n++) {

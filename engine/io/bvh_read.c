@@ -164,8 +164,8 @@ static bool choose_conversion(const bvh_file *file, const sn_load_options *optio
   return true;
 }
 
-static sn_clip *build_clip(const bvh_file *file, const sn_load_options *options, sn_load_report *report,
-                           sn_error *error) {
+sn_clip *sn_bvh_build(const bvh_file *file, const sn_load_options *options, sn_load_report *report,
+                      sn_error *error) {
   conversion conversion;
   sn_clip *clip = choose_conversion(file, options, report, &conversion, error)
                       ? build_frames(file, &conversion, file->frame_count, error)
@@ -179,7 +179,7 @@ sn_clip *sn_bvh_from_text(const char *path, const char *text, const sn_load_opti
   bvh_file file;
   sn_clip *clip = NULL;
   if (sn_bvh_parse(path, text, &file, report, error)) {
-    clip = build_clip(&file, options, report, error);
+    clip = sn_bvh_build(&file, options, report, error);
     if (!clip && error) sn_set_error(error, "%s: %s", path, error->message);
   }
   free(file.joints);

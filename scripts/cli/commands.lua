@@ -58,6 +58,14 @@ local function up_to(most, what)
   end
 end
 
+---@param text string
+---@return number?, string?
+local function amount(text)
+  local value = core.parse_number(text)
+  return value and value >= 0 and value <= 1000 and value or nil,
+    ("expected a number from 0 to 1000, not '%s'"):format(text)
+end
+
 ---@param command table
 local function add_load_options(command)
   command
@@ -68,6 +76,13 @@ local function add_load_options(command)
     :option("--up", "Its up axis, if the guess is wrong: x, y or z; --up=-z for a negative one.")
     :argname("AXIS")
     :convert(axis)
+end
+
+---@param command table
+local function add_motion_options(command)
+  add_load_options(command)
+  command:option("--asf", "The skeleton of an .amc file, if it is not the one beside it."):argname "FILE"
+  command:option("--rate", "The frames a second of an .amc file; 120 by default."):argname("N"):convert(amount)
 end
 
 ---@param command table
@@ -85,14 +100,6 @@ local function add_scene_options(command)
     :option("--threads", "To share a crowd's poses among; one a processor, up to 8, by default.")
     :argname("N")
     :convert(up_to(64, "threads"))
-end
-
----@param text string
----@return number?, string?
-local function amount(text)
-  local value = core.parse_number(text)
-  return value and value >= 0 and value <= 1000 and value or nil,
-    ("expected a number from 0 to 1000, not '%s'"):format(text)
 end
 
 ---@param text string
@@ -129,7 +136,59 @@ local function add_graph_command(parser)
   return graph
 end
 
+---@param text string
+---@return table?, string?
+local function pin(text)
+  local joint, x, y, z = text:match "^(.+)=([^,]+),([^,]+),([^,]+)$"
+  x, y, z = core.parse_number(x or ""), core.parse_number(y or ""), core.parse_number(z or "")
+  return x and y and z and { joint = joint, place = { x, y, z } }, ("expected JOINT=X,Y,Z, not '%s'"):format(text)
+end
+
+---@param parser table
+---@return table
+local function add_rig_command(parser)
+  local rig = parser:command("rig", "Fit a skeleton and skin weights to a bare mesh, and print the joints.")
+  rig:argument("mesh"):argname "MESH"
+  rig:argument("out"):argname "OUT.glb"
+  rig:option("--template", "humanoid, stubby, quadruped or a Lua file; by default one of the first two."):argname "NAME"
+  rig
+    :option("--pin", "Where a joint is, in metres, as the mesh was loaded.")
+    :argname("JOINT=X,Y,Z")
+    :count("*")
+    :convert(pin)
+  rig
+    :option("--weights", "By heat, the default, by the nearest bone, or by falloff.")
+    :argname("KIND")
+    :choices { "heat", "nearest", "falloff" }
+  rig:option("--skeleton", "Find weights alone, for this file's skeleton."):argname "FILE"
+  rig:option("--height", "Scale the result to this height."):argname("METRES"):convert(amount)
+  rig:flag("--no-turn", "Keep the way that the mesh faces and stands.")
+  rig:option("--picture", "Write the skeleton, some weights and some poses."):argname "FILE.png"
+  add_load_options(rig)
+  return rig
+end
+
+---@param parser table
+---@return table
+local function add_solve_command(parser)
+  local solve = parser:command("solve", "Turn captured markers into a skeleton's motion, and print each repair.")
+  solve:argument("markers", "A .c3d or .trc file."):argname "MARKERS"
+  solve:argument("out", ".bvh, .glb or .csv"):argname "OUT"
+  solve:option("--set", "cmu, plug_in_gait, opensim or a Lua file; by default the one that fits best."):argname "NAME"
+  solve:option("--subject", "The prefix of one performer's labels."):argname "NAME"
+  solve:option("--model", "Put the motion on this character."):argname "FILE"
+  solve:flag("--no-repair", "Leave gaps, swaps and spikes as they are.")
+  solve:option("--picture", "Write some moments, with the markers."):argname "FILE.png"
+  add_load_options(solve)
+  return solve
+end
+
 local EXAMPLES = {
+  rig = {
+    "sinew rig body.obj body.glb --picture body.png",
+    "sinew rig dog.obj dog.glb --template quadruped --pin Head=0,0.7,0.4",
+  },
+  solve = { "sinew solve take.c3d take.bvh --picture take.png", "sinew solve take.trc take.glb --set lab.lua" },
   bench = { "sinew bench", "sinew bench search --json --clips takes/" },
   graph = {
     "sinew graph takes/ -o graph.lua --matrix graph.png",
@@ -169,6 +228,8 @@ function commands.parser()
       EXAMPLES.convert[1],
       EXAMPLES.retarget[1],
       EXAMPLES.graph[1],
+      EXAMPLES.rig[1],
+      EXAMPLES.solve[1],
     }
       .. "\n\n`sinew COMMAND --help` tells more. `mannequin` names the built-in model wherever a file may stand."
       .. "\nEXAMPLES is "
@@ -194,18 +255,18 @@ function commands.parser()
 
   local view = parser:command("view", "Play files side by side, with a timeline.")
   view:argument("files", "FILE, or FILE#NAME for one of its clips."):args("+"):argname "FILE"
-  add_load_options(view)
+  add_motion_options(view)
   add_scene_options(view)
 
   local info = parser:command("info", "List a file's joints, clips and meshes, its unit and axes, and warnings.")
   info:argument("file"):argname "FILE"
   info:flag("--json", "As JSON.")
-  add_load_options(info)
+  add_motion_options(info)
 
   local convert = parser:command("convert", "Write a clip as .bvh or as a trace .csv, or a model as .glb.")
   convert:argument("clip", "FILE, or FILE#NAME for one of its clips."):argname "CLIP"
   convert:argument("out"):argname "OUT"
-  add_load_options(convert)
+  add_motion_options(convert)
 
   local retarget = parser:command("retarget", "Put a clip on another skeleton, and print the map of joints.")
   retarget:argument("clip", "FILE, or FILE#NAME for one of its clips."):argname "CLIP"
@@ -214,7 +275,7 @@ function commands.parser()
   retarget:option("--map", "A script that returns changes to the map, in the form that is printed."):argname "FILE.lua"
   retarget:flag("--ik-rig", "Carry the places of hands and feet, and solve the limbs to them.")
   retarget:flag("--no-cleanup", "Leave the feet and hands where the rotations put them.")
-  add_load_options(retarget)
+  add_motion_options(retarget)
 
   local graph = add_graph_command(parser)
 
@@ -243,6 +304,8 @@ function commands.parser()
     convert = convert,
     retarget = retarget,
     graph = graph,
+    rig = add_rig_command(parser),
+    solve = add_solve_command(parser),
     bench = bench,
   }
   for name, command in pairs(all) do

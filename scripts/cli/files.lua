@@ -9,7 +9,9 @@ local files = {}
 ---@param options table the command's
 ---@return sinew.Model
 function files.load(name, options)
-  return report.expect(model.try_load(name, { unit = options.unit, up = options.up }))
+  return report.expect(
+    model.try_load(name, { unit = options.unit, up = options.up, asf = options.asf, rate = options.rate })
+  )
 end
 
 ---Refuses an output that would replace a file that was read, since it may hold more than is written.
@@ -37,6 +39,7 @@ function files.load_aloud(name, options)
   local source, guesses = loaded.source, {}
   guesses[#guesses + 1] = source.unit_guessed and "the unit is " .. files.unit_name(source) or nil
   guesses[#guesses + 1] = source.up_guessed and source.up:upper() .. " is up" or nil
+  guesses[#guesses + 1] = source.rate_guessed and "the rate is 120 frames a second" or nil
   if guesses[1] then
     report.say(("%s: guessed that %s"):format(source.path, table.concat(guesses, " and ")))
   end

@@ -29,6 +29,10 @@ local KEY_ORDER = {
   "clips",
   "meshes",
   "morphs",
+  "markers",
+  "label",
+  "missing",
+  "channels",
   "warnings",
 }
 
@@ -91,6 +95,11 @@ local function describe(loaded)
     facts.meshes[index] =
       { name = valid_utf8(mesh.name), vertices = mesh.vertex_count, triangles = mesh.triangle_count }
   end
+  local markers = loaded.markers
+  facts.markers, facts.channels = markers and {}, markers and markers.channels
+  for index, label in ipairs(markers and markers.labels or {}) do
+    facts.markers[index] = { label = label, missing = markers.frame_count - markers:seen(index) }
+  end
   for index, warning in ipairs(source.warnings) do
     facts.warnings[index] = valid_utf8(warning)
   end
@@ -104,11 +113,19 @@ local function line(format, ...)
 end
 
 ---@param facts table
----@param source sinew.Source
-local function print_facts(facts, source)
-  line("%s (%s)", facts.file, facts.format)
-  line("unit    %s%s", files.unit_name(source), facts.unit_guessed and " (guessed; --unit overrides)" or "")
-  line("up      %s%s", facts.up:upper(), facts.up_guessed and " (guessed; --up overrides)" or "")
+local function print_markers(facts)
+  line("frames  %d at %.5g fps, %.2f s", facts.clips[1].frames, facts.clips[1].rate, facts.clips[1].duration)
+  line("\nmarkers %d", #facts.markers)
+  for _, marker in ipairs(facts.markers) do
+    line("  %s%s", marker.label, marker.missing > 0 and (": missing in %d frames"):format(marker.missing) or "")
+  end
+  if facts.channels[1] then
+    line("\nanalog  %d\n  %s", #facts.channels, table.concat(facts.channels, ", "))
+  end
+end
+
+---@param facts table
+local function print_model(facts)
   line("height  %.2f m, %s", facts.height, facts.humanoid and "a humanoid" or "no humanoid")
   line("\njoints  %d", #facts.joints)
   local depths = { [json.null] = 0 }
@@ -141,6 +158,15 @@ local function print_facts(facts, source)
   if facts.morphs[1] then
     line("\nmorphs  %d\n  %s", #facts.morphs, table.concat(facts.morphs, ", "))
   end
+end
+
+---@param facts table
+---@param source sinew.Source
+local function print_facts(facts, source)
+  line("%s (%s%s)", facts.file, facts.format, source.asf and ", with " .. source.asf or "")
+  line("unit    %s%s", files.unit_name(source), facts.unit_guessed and " (guessed; --unit overrides)" or "")
+  line("up      %s%s", facts.up:upper(), facts.up_guessed and " (guessed; --up overrides)" or "");
+  (facts.markers and print_markers or print_model)(facts)
   for index, warning in ipairs(facts.warnings) do
     line("%swarning: %s", index == 1 and "\n" or "", warning)
   end

@@ -53,6 +53,9 @@ end
 ---@param size integer[]
 ---@param visible boolean
 function screen.open(title, size, visible)
+  if shaders then
+    return report.expect(not visible, "a tool wrote its picture before the window opened; call it from scene.start")
+  end
   local font = os.getenv "SINEW_FONT" or find_font()
   report.expect(host.open("Sinew: " .. title, size[1], size[2], visible, SHADERS, font))
   shaders = { seen = shader_stamp() }

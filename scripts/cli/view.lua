@@ -45,6 +45,8 @@ local function choose_clip(figure, index)
     local start, yaw = clip:facing(0)
     clip = clip:move(-start):turn(-yaw)
     clip = model._own_meshes and clip or clip:on_ground()
+  elseif model.markers then
+    clip = clip:move(-middle_of(clip:sample(0)))
   else
     local low, high = model:bounds(clip:sample(0))
     clip = clip:move(-low:lerp(high, 0.5):flat() + { 0, math.max(-low.y, 0), 0 })
@@ -155,12 +157,33 @@ function scene.update(state, dt)
   pose_figures(state)
 end
 
+---A marker in a gap is red, where it was last seen.
+---@param figure cli.Figure
+---@param state table
+local function draw_markers(figure, state)
+  local markers = figure.model.markers
+  local frame = math.min(math.floor(state.time * markers.rate + 1.5), markers.frame_count)
+  for index, label in ipairs(markers.labels) do
+    local point, is_seen = figure.pose:position(index), markers:position(index, frame)
+    if is_seen or not label:find "%*" then
+      draw.sphere(point, 0.01 * figure.model.size, is_seen and "white" or "red")
+    end
+    if is_seen and state.skeletons then
+      draw.label(label:match "[^:]*$", point, { size = 12 })
+    end
+  end
+end
+
 ---@param state table
 function scene.draw(state)
   for index, figure in ipairs(state.figures) do
     local clip = figure.clip
-    draw.model(figure.model, figure.pose)
-    if state.skeletons then
+    if figure.model.markers then
+      draw_markers(figure, state)
+    else
+      draw.model(figure.model, figure.pose)
+    end
+    if state.skeletons and not figure.model.markers then
       draw.skeleton(figure.pose)
     end
     if select(2, draw.size()) > 400 then
@@ -206,6 +229,6 @@ return function(options)
   end
   return loop(scene, options, {
     title = table.concat(options.files, ", "),
-    upright = not figures[2] and figures[1].model.skeleton.humanoid ~= nil,
+    upright = not figures[2] and (figures[1].model.skeleton.humanoid or figures[1].model.markers) ~= nil,
   })
 end

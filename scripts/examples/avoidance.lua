@@ -40,7 +40,7 @@ function scene.start(state)
     local home, away = places(index)
     local color = index % 2 == 0 and "#f0a050" or "#58b8d8"
     local one = sinew.character {
-      model = options.model,
+      model = sinew.load_humanoid(options.model),
       controller = walker,
       position = home,
       yaw = index % 2 * math.pi,

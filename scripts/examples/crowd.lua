@@ -6,8 +6,7 @@ local options = sinew.options("A crowd.", {
   { "--count N", "How many characters, up to 10,000.", default = 400 },
 })
 local clips, draw, input = sinew.load("mannequin").clips, sinew.draw, sinew.input
-local whole = sinew.load(options.model)
-assert(whole.skeleton.humanoid, options.model .. ": this example needs a rigged humanoid")
+local whole = sinew.load_humanoid(options.model)
 local model, scale = whole:simplified(whole.height / 55), whole.skeleton.height / 1.8
 local room = math.max(scale, (whole.height / whole.skeleton.height) ^ 2 * scale) -- a big head needs more
 

@@ -17,7 +17,7 @@ local options = sinew.options("Drag inverse kinematics targets.", {
   { "--solver NAME", "The one to start with.", default = "dls", choices = SOLVERS },
 })
 
-local model = sinew.load(options.model)
+local model = sinew.load_humanoid(options.model)
 local height = model.skeleton.height
 local standing = sinew.load("mannequin").clips.idle:retarget(model.skeleton):in_place():sample(0)
 

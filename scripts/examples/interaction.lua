@@ -45,7 +45,7 @@ local scene = { duration = 16 }
 
 ---@param state table
 function scene.start(state)
-  state.a = sinew.character { model = options.model, controller = person }
+  state.a = sinew.character { model = sinew.load_humanoid(options.model), controller = person }
   state.b = sinew.character { controller = person, position = { 0.6, 0, 4 }, yaw = 2.6, color = "#58b8d8" }
   state.a.other, state.b.other = state.b, state.a
   sinew.sequence(story, state.a, state.b)

@@ -30,8 +30,11 @@ local scene = {}
 ---@param state table
 function scene.start(state)
   for index, controller in ipairs(controllers) do
-    state[index] =
-      sinew.character { model = options.model, controller = controller, position = { 1.5 * (index - 1), 0, 0 } }
+    state[index] = sinew.character {
+      model = sinew.load_humanoid(options.model),
+      controller = controller,
+      position = { 1.5 * (index - 1), 0, 0 },
+    }
   end
   sinew.camera.orbit({ 2.25, 1, 0 }, { yaw = 2.75, pitch = 0.1, distance = 8.5, field_of_view = 0.38 })
 end

@@ -8,7 +8,7 @@ local options = sinew.options("Steer a character by motion matching, with the ac
 
 local input, clips = sinew.input, sinew.load("mannequin").clips
 local takes = sinew.takes(options.clips or "mannequin"):only({ tag = "locomotion" }):mirrored()
-local model = options.model and sinew.load(options.model) or takes.model
+local model = options.model and sinew.load_humanoid(options.model) or takes.model
 assert(model.skeleton.humanoid, "this example needs a humanoid; docs/matching.md tells what another body needs")
 
 -- The speeds that the performer kept to, at the model's size.

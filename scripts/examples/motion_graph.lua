@@ -13,7 +13,7 @@ assert(not (options.graph and options.clips), "give --graph or --clips, not both
 local input, level, costs, vec3 = sinew.input, sinew.level, sinew.costs, sinew.vec3
 local graph = options.graph and sinew.load_graph(options.graph)
   or sinew.build_graph(sinew.takes(options.clips or "mannequin"):only({ tag = "locomotion" }):mirrored())
-local model = options.model and sinew.load(options.model) or graph.model
+local model = options.model and sinew.load_humanoid(options.model) or graph.model
 local scale = model.skeleton.height / 1.8
 
 local points, stones, goal = {}, {}, vec3(0, 0, 9)

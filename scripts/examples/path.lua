@@ -17,7 +17,7 @@ for word in options.points:gmatch "%S+" do
 end
 local path = sinew.path.catmull_rom(points)
 
-local model, clips = sinew.load(options.model or options.walk or "mannequin"), sinew.load("mannequin").clips
+local model, clips = sinew.load_humanoid(options.model or options.walk or "mannequin"), sinew.load("mannequin").clips
 local walk = options.walk and sinew.load(options.walk).clips[1]:loop():on_ground():with_root_motion() or clips.walk
 walk = walk:retarget(model.skeleton)
 

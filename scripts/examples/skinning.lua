@@ -28,7 +28,7 @@ local function plain_arm()
   return sinew.model { skeleton = skeleton, meshes = { skin } }
 end
 
-local model = options.model and sinew.load(options.model) or plain_arm()
+local model = options.model and sinew.load_humanoid(options.model) or plain_arm()
 local ELBOW, WRIST = table.unpack(options.model and { "left_lower_arm", "left_hand" } or { "elbow", "wrist" })
 local SPACING = 0.62 * model.height
 

@@ -51,7 +51,7 @@ local scene = {}
 
 ---@param state table
 function scene.start(state)
-  state.hero = sinew.character { model = options.model, controller = strafer }
+  state.hero = sinew.character { model = sinew.load_humanoid(options.model), controller = strafer }
 end
 
 ---@param state table

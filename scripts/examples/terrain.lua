@@ -16,7 +16,7 @@ local scene = {}
 
 ---@param state table
 function scene.start(state)
-  state.hero = sinew.character { model = options.model, controller = walker }
+  state.hero = sinew.character { model = sinew.load_humanoid(options.model), controller = walker }
   sinew.sequence(function()
     while true do
       state.hero:walk_to { 0, 0, 10 }

@@ -59,7 +59,8 @@ function detail.choose(step)
   local around = current.around or detail.subject() or list[1] or core.vec3()
   local point = check.type(around) == "character" and around.position or around
   local reach = input._has_changed() and math.huge -- no one may miss a press
-  for index = crowd.batch():choose_due(point, reach or current.half, reach or current.quarter, step, list, due) + 1, #due do
+  local count = crowd.batch():choose_due(point, reach or current.half, reach or current.quarter, step, list, due)
+  for index = count + 1, #due do
     due[index] = nil
   end
   for index = 1, #due do

@@ -66,6 +66,15 @@ local sinew = {
   graph_walk = located(require("sinew.graph.walk").new),
   costs = require "sinew.graph.costs",
 
+  rig = located(require("sinew.rig").rig),
+  load_humanoid = located(require("sinew.rig").humanoid),
+  solve = located(require("sinew.capture").solve),
+  markers = core.markers,
+  lens = core.lens,
+  triangulate = core.triangulate,
+  tracked = located(require("sinew.trackers").controller),
+  trackers_of = require("sinew.trackers").of,
+
   foot_lock = post.foot_lock,
   look_at = post.look_at,
   spring_bones = post.spring_bones,

@@ -166,7 +166,7 @@ end
 ---@return boolean # true if any action was pressed or released in this step
 function input._has_changed()
   for _, action in pairs(actions) do
-    if not action.is_down ~= not action.was_down then
+    if (action.is_down or false) ~= (action.was_down or false) then
       return true
     end
   end

@@ -87,6 +87,11 @@ function locations.modules()
   return find_product("/lua", "/lib/lua/5.4", "/sinew/core.so")
 end
 
+---@return string # the library of heavy linear algebra
+function locations.solvers()
+  return locations.modules() .. "/sinew/solvers.so"
+end
+
 -- The scripts under assets/ load as sinew.assets.NAME, a name that no user's module has.
 table.insert(package.searchers, function(name)
   local asset = name:match "^sinew%.assets%.(.+)$"

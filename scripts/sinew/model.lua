@@ -1,4 +1,5 @@
 -- Models: a skeleton with its meshes and clips, and the files that they come from and go to.
+local capture_files = require "sinew.capture.files"
 local check = require "sinew.check"
 local core = require "sinew.core"
 local locations = require "sinew.locations"
@@ -16,6 +17,8 @@ local IMPORT_SECONDS = 60
 ---@field up string the file's up axis
 ---@field unit_guessed? boolean
 ---@field up_guessed? boolean
+---@field asf? string the skeleton that an .amc was read with
+---@field rate_guessed? boolean
 ---@field warnings string[]
 
 ---@class sinew.Model
@@ -24,6 +27,7 @@ local IMPORT_SECONDS = 60
 ---@field clips table<integer|string, sinew.Clip> by index and by name; an unknown name is an error
 ---@field height number metres, standing
 ---@field size number metres that a camera should frame: the height, or more for a long, low model
+---@field markers? sinew.Markers of a .c3d or .trc file, whose skeleton is a joint for each
 ---@field source? sinew.Source nil for a model that a script made
 local Model = {}
 local Model_meta = { __name = "model" }
@@ -33,7 +37,7 @@ local Model_meta = { __name = "model" }
 local function measure(self)
   local low, high = self:bounds()
   local box = high - low
-  self.height = self.skeleton.humanoid and high.y or box.y
+  self.height = self.skeleton.humanoid and high.y or self.markers and math.max(high.y, box.y) or box.y
   self.size = math.max(self.height, self.skeleton.humanoid and 0 or 0.75 * math.max(box.x, box.z), 1e-3)
 end
 
@@ -228,10 +232,10 @@ local function parts_reader(format, read)
     if not parts then
       return nil, source
     end
-    parts.meshes = parts.meshes[1] and parts.meshes
-    local loaded = model.new(parts)
+    local loaded =
+      model.new { skeleton = parts.skeleton, meshes = parts.meshes[1] and parts.meshes, clips = parts.clips }
     source.path, source.format = path, format
-    loaded.source = source
+    loaded.source, loaded.markers = source, parts.markers
     return loaded
   end
 end
@@ -249,6 +253,12 @@ for _, format in ipairs { "gltf", "glb", "vrm" } do
 end
 for _, format in ipairs { "fbx", "dae", "obj", "ply" } do
   readers[format] = parts_reader(format, import)
+end
+for _, format in ipairs { "c3d", "trc" } do
+  readers[format] = parts_reader(format, capture_files.read_markers)
+end
+for _, format in ipairs { "asf", "amc" } do
+  readers[format] = parts_reader(format, capture_files.read_acclaim)
 end
 
 ---@type table<string, fun(path: string, whole: sinew.Model): true?, string?>
@@ -314,7 +324,17 @@ local function read_file(path, options)
     local hint = check.misspelt(path, { "mannequin" }) and "; did you mean 'mannequin'?" or ""
     return nil, stamp and unknown_format(path, readers, "read") or ("%s: no such file%s"):format(path, hint)
   end
-  local key = ("%s|%s|%s|%s"):format(core.real_path(path), stamp, options.unit, options.up)
+  if (options.asf or options.rate) and locations.extension(path) ~= "amc" then
+    options = { unit = options.unit, up = options.up }
+  end
+  local key = ("%s|%s|%s|%s|%s|%s"):format(
+    core.real_path(path),
+    stamp,
+    options.unit,
+    options.up,
+    options.asf,
+    options.rate
+  )
   local problem
   local result = loaded_files[key]
   if not result then
@@ -367,13 +387,22 @@ function model.try_load(name, options)
   return part
 end
 
+---Overrides for what a loader would guess.
+---@class sinew.LoadOptions
+---@field unit? number|string
+---@field up? string
+---@field asf? string the skeleton of an .amc file
+---@field rate? number its frames a second; 120 by default
+
+model.LOAD_FIELDS = { unit = "number|string|nil", up = "string|nil", asf = "string|nil", rate = "number|nil" }
+
 ---Loads `FILE`, `FILE#CLIP` or `mannequin`. A relative path is looked for beside the calling script first.
 ---@param name string
----@param options? { unit?: number|string, up?: string } overrides for what the loader would guess
+---@param options? sinew.LoadOptions
 ---@return sinew.Model
 function model.load(name, options)
   check.is(name, "string", "load")
-  options = check.fields(options or {}, { unit = "number|string|nil", up = "string|nil" }, "load")
+  options = check.fields(options or {}, model.LOAD_FIELDS, "load")
   local result, problem = model.try_load(name, options)
   return result or check.fail("%s", problem)
 end

@@ -19,13 +19,25 @@ static void exercise(const sn_model *model) {
   sn_pose_destroy(pose);
 }
 
+/* The other half of an Acclaim pair is a good file, at SINEW_FUZZ_PAIR. */
+static sn_clip *read_clip(const char *path, sn_error *error) {
+  const char *extension = strrchr(path, '.'), *pair = getenv("SINEW_FUZZ_PAIR");
+  if (strcmp(extension, ".bvh") == 0) return sn_bvh_read(path, NULL, NULL, error);
+  if (strcmp(extension, ".asf") == 0) return sn_acclaim_read(path, pair, 120, NULL, NULL, error);
+  if (strcmp(extension, ".amc") == 0) return sn_acclaim_read(pair, path, 120, NULL, NULL, error);
+  sn_markers *markers = (strcmp(extension, ".c3d") == 0 ? sn_c3d_read : sn_trc_read)(path, NULL, NULL, error);
+  sn_clip *clip = markers ? sn_markers_to_clip(markers, error) : NULL;
+  sn_markers_destroy(markers);
+  return clip;
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
   const char *path = getenv("SINEW_FUZZ_FILE");
   FILE *file = path ? fopen(path, "wb") : NULL;
   if (!file || fwrite(data, 1, size, file) != size || fclose(file) != 0) abort();
   sn_error error;
-  if (strcmp(strrchr(path, '.'), ".bvh") == 0) {
-    sn_named_clip named = {"", sn_bvh_read(path, NULL, NULL, &error)};
+  if (!strstr(strrchr(path, '.'), ".gl")) {
+    sn_named_clip named = {"", read_clip(path, &error)};
     if (named.clip) exercise(&(sn_model){sn_clip_skeleton(named.clip), NULL, &named, 0, 1});
     sn_clip_release(named.clip);
   } else {

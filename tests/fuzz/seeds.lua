@@ -1,5 +1,6 @@
 -- Writes the files that fuzzing starts from, into the folder that is given.
 local gltf = require "support.gltf"
+local markers = require "support.markers"
 local sinew = require "sinew"
 
 local function write(name, bytes)
@@ -25,5 +26,15 @@ body:animate(0, "translation", "LINEAR", { 0, 0.1 }, { 0, 1, 0, 0, 1, 1 })
 for name, file in pairs { curved = curved, body = body } do
   write("gltf/" .. name, (file:text():gsub("%s", "")))
   write("glb/" .. name, file:binary())
+end
+for _, format in ipairs { "trc", "asf", "amc" } do
+  write(format .. "/seed", markers[format:upper()])
+end
+for index, processor in ipairs { "intel", "dec", "mips" } do
+  local form = { processor = processor, integer = index == 2, analog = { "Fx" } }
+  write(
+    "c3d/" .. processor,
+    markers.c3d({ "a:b", "c" }, { { { 1, 2, 3 }, false }, { { 1, 2, 4 }, { 5, 6, 7 } } }, form)
+  )
 end
 os.exit(0)

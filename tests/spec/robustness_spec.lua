@@ -13,6 +13,7 @@ local LEFT_OUT = {
   check_writable = true,
   sleep = true,
   make_folder = true,
+  set_threads = true,
 }
 
 local function sample_values()
@@ -46,7 +47,14 @@ local function sample_values()
   local features = { { kind = "velocity", joint = 1 }, { kind = "path", seconds = 1 }, { kind = "curve", curve = "x" } }
   typed.database = { core.database(stretches, features, { { stretch = 1, to = 1, tags = 3 } }, 30, 0.1) }
   typed.matrix = { core.matrix(stretches, { picture_size = 100 }), core.matrix({ stretches[2] }, { window = 4 }) }
+  local points =
+    { { { 0, 1, 0 }, { 0, 2, 0 }, { 1, 1, 1e11 } }, { false, { 0, 2, 0 } }, { { 0, 1, 0 }, [3] = { 0, 0, 0 } } }
+  typed.markers = { sinew.markers { labels = { "a", "Hips", "*" }, rate = 1, frames = points } }
+  typed.lens = { sinew.lens { position = { 0, 0, 0 }, target = { 0, 0, 0 }, focal = 1e-9, center = { 0, 0 } } }
+  typed.compressed_clip = { walk:compress() }
   local all = {
+    { typed.lens[1], typed.lens[1] },
+    { { marker = 1, joint = 1 }, { marker = 2, joint = 2 }, { marker = 3, joint = 9 } },
     stretches,
     features,
     { 1, 2, 3, 4, 5, 6 },

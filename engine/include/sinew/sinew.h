@@ -27,6 +27,7 @@ extern "C" {
 #include "sinew/keyframes.h"
 #include "sinew/level.h"
 #include "sinew/limits.h"
+#include "sinew/markers.h"
 #include "sinew/marks.h"
 #include "sinew/mesh.h"
 #include "sinew/model.h"

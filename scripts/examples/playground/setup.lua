@@ -2,7 +2,7 @@
 local sinew = require "sinew"
 
 local options = sinew.options("Steer a character with the actions move, run, jump, wave and high_five.", {
-  { "--model FILE", "The character; by default the mannequin, or the body of the takes." },
+  { "--model FILE", "The character, or a bare mesh to rig; by default the mannequin, or the body of the takes." },
   { "--idle CLIP", "A take to find the idle in; it may be raw." },
   { "--walk CLIP", "Likewise for the walk." },
   { "--run CLIP", "Likewise for the run." },
@@ -20,11 +20,7 @@ for _, name in ipairs { "idle", "walk", "run" } do
   end
 end
 
-local model = sinew.load(options.model or options.walk or options.idle or options.run or "mannequin")
-if not model.skeleton.humanoid then
-  io.stderr:write(model.source.path, ": the playground needs a rigged humanoid, and `sinew info` finds none in this\n")
-  os.exit(1, true)
-end
+local model = sinew.load_humanoid(options.model or options.walk or options.idle or options.run or "mannequin")
 for name in ("idle stroll walk jog run jump leap vault climb fall land wave"):gmatch "%S+" do
   clips[name] = (clips[name] or sinew.load("mannequin").clips[name]):retarget(model.skeleton)
 end

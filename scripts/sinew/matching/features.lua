@@ -15,7 +15,8 @@ local features = {}
 ---@field path? number[] seconds ahead at which the position on the ground is compared
 ---@field heading? number[] likewise the facing direction
 ---@field curve? string the name of a curve of the clips
----@field wanted? sinew.Parameter the value that the curve should have
+---@field wanted? sinew.Parameter|sinew.VectorParameter what a curve should be; or a position or a velocity, in the
+---facing frame, in place of that of the pose that plays
 ---@field weight? sinew.Parameter 1 by default
 
 ---@type sinew.Feature[]
@@ -67,8 +68,10 @@ local function read_feature(given, what)
   local kind, subject = kinds[1], given[kinds[1]]
   if #kinds ~= 1 then
     check.fail("%s needs just one of position, velocity, path, heading and curve", what)
-  elseif (kind == "curve") ~= (given.wanted ~= nil) then
+  elseif kind == "curve" and not given.wanted then
     check.fail("%s: 'curve' and 'wanted' go together", what)
+  elseif given.wanted and kind ~= "curve" and (WIDTHS[kind] ~= 3 or type(given.wanted) == "number") then
+    check.fail("%s: 'wanted' goes with a curve or, as a variable or a function, with a position or a velocity", what)
   elseif type(given.weight) == "number" and (given.weight < 0 or given.weight > 1e6) then
     check.fail("%s: the weight must be 0 to 1e6", what)
   end
@@ -79,7 +82,7 @@ local function read_feature(given, what)
   end
   local name = type(subject) == "table" and kind or ("%s %s"):format(subject, kind)
   return {
-    is_of_pose = WIDTHS[kind] == 3,
+    is_of_pose = WIDTHS[kind] == 3 and not given.wanted,
     name = name,
     kind = kind,
     subject = subject,

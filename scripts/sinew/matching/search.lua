@@ -64,6 +64,8 @@ local function ask(character, playback)
     end
     if group.kind == "curve" then
       query[group.first] = parameter.number(group.wanted, character)
+    elseif group.wanted and parameter.optional(group.wanted, character) then
+      query[group.first], query[group.first + 1], query[group.last] = parameter.vector(group.wanted, character):unpack()
     end
     for index, seconds in ipairs(type(group.subject) == "table" and group.subject or NONE) do
       local at = group.first + 2 * index - 2

@@ -224,10 +224,10 @@ end
 
 ---Loads unedited takes. They may differ in frame rate, unit and skeleton, and may open with a T-pose.
 ---@param source sinew.TakeSource
----@param options? { unit?: number|string, up?: string } overrides for what the loader would guess
+---@param options? sinew.LoadOptions
 ---@return sinew.Takes
 function takes.load(source, options)
-  local list = raw.load(source, check.fields(options or {}, { unit = "number|string|nil", up = "string|nil" }, "takes"))
+  local list = raw.load(source, check.fields(options or {}, model.LOAD_FIELDS, "takes"))
   if not list[1] then
     check.fail("%s: no take could be read", type(source) == "string" and source or "takes")
   end

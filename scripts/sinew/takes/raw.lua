@@ -21,6 +21,7 @@ local raw = {}
 ---@field on table<sinew.Skeleton, sinew.Clip[]> as it is, and mirrored
 
 local DEEPEST, STEPS_A_SECOND = 4, 60 -- folders; frames between steps are never seen
+local NO_TAKES = { c3d = true, trc = true, asf = true }
 local prepared = setmetatable({}, { __mode = "k" })
 
 ---@param clip sinew.Clip
@@ -63,7 +64,7 @@ local function list_files(folder, prefix, list, depth)
     local path = folder:gsub("/*$", "/", 1) .. name
     if name:sub(1, 1) ~= "." and depth < DEEPEST and core.list_folder(path) then
       list_files(path, prefix .. name .. "/", list, depth + 1)
-    elseif name:sub(1, 1) ~= "." and model.can_read(name) then
+    elseif name:sub(1, 1) ~= "." and model.can_read(name) and not NO_TAKES[locations.extension(name)] then
       list[#list + 1] = { path = path, prefix = prefix, optional = true }
     end
   end
@@ -118,7 +119,7 @@ end
 
 ---A file in a folder that cannot be read is passed over with a warning.
 ---@param source sinew.TakeSource
----@param options { unit?: number|string, up?: string }
+---@param options sinew.LoadOptions
 ---@return sinew.RawTake[]
 function raw.load(source, options)
   local entries, list, report = {}, {}, progress "loading takes"

@@ -1,0 +1,20 @@
+/* What the readers of markers share. */
+#ifndef SINEW_IO_MARKERS_H
+#define SINEW_IO_MARKERS_H
+
+#include "io/report.h"
+#include "sinew/markers.h"
+
+/* What a file says of its own space. */
+typedef struct sn_marker_space {
+  const char *unit; /* may be empty */
+  sn_axis usual_up;
+} sn_marker_space;
+
+/* Trims the text, and decodes it if it is not UTF-8. */
+void sn_label_set(sn_label *label, const char *text, size_t length);
+/* Makes the labels unique, takes a point of 0, 0, 0 for a gap, and converts to metres with Y up. */
+bool sn_markers_finish(sn_markers *markers, sn_marker_space space, const sn_load_options *options,
+                       sn_load_report *report, sn_error *error);
+
+#endif

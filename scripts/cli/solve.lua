@@ -1,0 +1,67 @@
+-- sinew solve
+local core = require "sinew.core"
+local files = require "cli.files"
+local model = require "sinew.model"
+local report = require "cli.report"
+local sinew = require "sinew"
+
+local POOR_FIT = 0.03 -- metres
+local REPAIRS = {
+  swap = "swapped back with %s",
+  spike = "removed a spike of %.1f cm",
+  relabeled = "filled with the point %s",
+  filled = "filled from its neighbours, which predict it to %.1f cm",
+  splined = "filled by a spline",
+  open = "left open",
+}
+local BONES = {
+  { "thigh", "left_upper_leg", "left_lower_leg" },
+  { "shin", "left_lower_leg", "left_foot" },
+  { "upper arm", "left_upper_arm", "left_lower_arm" },
+  { "forearm", "left_lower_arm", "left_hand" },
+}
+
+---@param body sinew.Model
+---@param solution sinew.Solution
+local function describe(body, solution)
+  for _, repair in ipairs(solution.repairs) do
+    local done = REPAIRS[repair.kind]:format(repair.other or 100 * (repair.size or 0))
+    print(("frames %d to %d: %s: %s"):format(repair.first, repair.last, repair.marker, done))
+  end
+  local rest, lengths, worst = body.skeleton:rest_pose(), {}, solution.fitted[1]
+  for index, bone in ipairs(BONES) do
+    lengths[index] = ("%s %.1f cm"):format(bone[1], 100 * rest:position(bone[2]):distance(rest:position(bone[3])))
+  end
+  for _, fitted in ipairs(solution.fitted) do
+    worst = fitted.error > worst.error and fitted or worst
+  end
+  print(("%d repairs; %d markers of the set %s"):format(#solution.repairs, #solution.fitted, solution.set))
+  print(("%.2f m tall: %s"):format(body.skeleton.height, table.concat(lengths, ", ")))
+  print(
+    ("markers are missed by %.1f cm; the worst is %s, by %.1f"):format(
+      100 * solution.error,
+      worst.label,
+      100 * worst.error
+    )
+  )
+end
+
+---@param options table
+return function(options)
+  local problem = model.cannot_save(options.out)
+  report.expect(not problem, problem)
+  report.expect(core.check_writable(options.out))
+  local loaded, target =
+    files.load_aloud(options.markers, options), options.model and files.load_aloud(options.model, {})
+  files.protect(options.out, target or loaded)
+  local body, solution = sinew.solve(
+    loaded,
+    { set = options.set, subject = options.subject, repair = not options.no_repair, picture = options.picture }
+  )
+  sinew.save(options.out, target and target:with_clips { body.clips[1]:retarget(target.skeleton) } or body)
+  describe(body, solution)
+  local warnings = { solution.unplaced[1] and "labels not placed: " .. table.concat(solution.unplaced, ", ") }
+  warnings[#warnings + 1] = solution.error > POOR_FIT and "the fit is poor; are the labels and the marker set right?"
+    or nil
+  report.warnings { path = loaded.source.path, warnings = warnings }
+end

@@ -1,0 +1,65 @@
+-- Reading the files of motion capture: markers, and Acclaim skeletons with their motion.
+local core = require "sinew.core"
+local locations = require "sinew.locations"
+
+local files = {}
+
+local ACCLAIM_RATE = 120 -- the format does not say, and this is that of most of the CMU database
+
+---@param path string
+---@param options table
+---@return table? parts, sinew.Source|string
+function files.read_markers(path, options)
+  local markers, source = core.read_markers(path, locations.extension(path), { unit = options.unit, up = options.up })
+  if not markers then
+    return nil, source
+  end
+  local clip = core.markers_clip(markers, locations.stem(path))
+  return { skeleton = clip.skeleton, clips = { clip }, meshes = {}, markers = markers }, source
+end
+
+---One of the motion's name, of that name up to an underscore as in 02_01, or else the folder's only one.
+---@param path string
+---@return string?
+local function skeleton_beside(path)
+  local folder, stem, found, all = path:match "^.*/" or "", locations.stem(path):lower(), nil, {}
+  for _, name in ipairs(core.list_folder(folder == "" and "." or folder) or {}) do
+    local own = locations.extension(name) == "asf" and locations.stem(name):lower()
+    all[#all + 1] = own and name or nil
+    if own and (stem .. "_"):sub(1, #own + 1) == own .. "_" and #name > #(found or "") then
+      found = name
+    end
+  end
+  found = found or not all[2] and all[1]
+  return found and folder .. found
+end
+
+---@param path string
+---@param options table
+---@return table? parts, sinew.Source|string
+function files.read_acclaim(path, options)
+  local amc = locations.extension(path) == "amc" and path or nil
+  local asf = not amc and path or options.asf and locations.resolve(options.asf) or skeleton_beside(path)
+  if not asf then
+    return nil,
+      path
+        .. (
+          core.file_stamp(path) and ": its .asf skeleton is not beside it; --asf, or the option asf, names one"
+          or ": no such file"
+        )
+  end
+  local clip, source = core.read_acclaim(
+    asf,
+    amc,
+    options.rate or ACCLAIM_RATE,
+    locations.stem(path),
+    { unit = options.unit, up = options.up }
+  )
+  if not clip then
+    return nil, source
+  end
+  source.asf, source.rate_guessed = amc and asf, amc and not options.rate
+  return { skeleton = clip.skeleton, clips = { amc and clip }, meshes = {} }, source
+end
+
+return files

@@ -1,0 +1,95 @@
+-- From captured markers to the motion of a skeleton.
+local check = require "sinew.check"
+local core = require "sinew.core"
+local locations = require "sinew.locations"
+local model = require "sinew.model"
+local progress = require "sinew.progress"
+local sets = require "sinew.capture.sets"
+local snapshot = require "sinew.snapshot"
+
+local capture = {}
+
+---@class sinew.SolveOptions
+---@field set? string|sinew.MarkerSet "cmu", "plug_in_gait", "opensim" or a Lua file; by default the one that fits best
+---@field subject? string the prefix of one performer's labels
+---@field repair? boolean false takes the markers as they are
+---@field picture? string a .png of the result to write
+
+---@class sinew.FittedMarker
+---@field label string
+---@field joint string
+---@field offset sinew.Vec3 in the joint's space
+---@field error number the root mean square of the metres by which it is missed
+
+---@class sinew.Solution
+---@field markers sinew.Markers as repaired
+---@field repairs sinew.Repair[] in order of time
+---@field set string
+---@field subject string
+---@field fitted sinew.FittedMarker[]
+---@field unplaced string[] labels that the set does not know
+---@field error number the mean of the fitted markers' errors
+
+local FIELDS = { set = "string|table|nil", subject = "string|nil", repair = "boolean|nil", picture = "string|nil" }
+local FRAMES_A_TURN = 200
+
+---@param repairs sinew.Repair[]
+local function sort_by_time(repairs)
+  local order = {}
+  for index, repair in ipairs(repairs) do
+    order[repair] = index
+  end
+  table.sort(repairs, function(a, b)
+    return a.first < b.first or a.first == b.first and order[a] < order[b]
+  end)
+end
+
+---Repairs markers, fits a skeleton to the performer, and finds its motion.
+---@param source string|sinew.Model|sinew.Markers a .c3d or .trc file, or what one was loaded as
+---@param options? sinew.SolveOptions
+---@return sinew.Model model with one clip
+---@return sinew.Solution
+function capture.solve(source, options)
+  options = check.fields(options or {}, FIELDS, "solve")
+  source = type(check.is(source, "string|model|markers", "solve")) == "string" and model.load(source) or source
+  local path = type(source) == "table" and source.source and source.source.path or "solve"
+  local markers, repairs = type(source) ~= "table" and source or source.markers, {}
+  if not markers then
+    check.fail("%s: there are no markers in it; they come in .c3d and .trc files", path)
+  end
+  local chosen, problem = sets.choose(markers, options.set, options.subject)
+  if not chosen then
+    check.fail("%s: %s", path, problem)
+  end
+  snapshot.check(options.picture)
+  local given, report = markers, progress "solving"
+  if options.repair ~= false then
+    markers, repairs = check.call(path, markers.repaired, markers)
+  end
+  local solving, swaps = core.calibrate(markers, require "sinew.assets.mannequin.skeleton", chosen.placings)
+  if not solving then
+    check.fail("%s: %s", path, swaps)
+  end
+  sort_by_time(table.move(swaps, 1, #swaps, #repairs + 1, repairs))
+  local done, clip
+  repeat
+    done, clip = solving:advance(FRAMES_A_TURN, path == "solve" and "solved" or locations.stem(path))
+    report(done / markers.frame_count)
+  until clip
+
+  local solution = { markers = markers, repairs = repairs, set = chosen.set, subject = chosen.subject, fitted = {} }
+  solution.unplaced, solution.error = chosen.unplaced, 0
+  for index, placing in ipairs(chosen.placings) do
+    local marker, offset, miss = solving:placing(index)
+    solution.fitted[index] =
+      { label = markers.labels[marker], joint = clip.skeleton:name(placing.joint), offset = offset, error = miss }
+    solution.error = solution.error + miss / #chosen.placings
+  end
+  local body = model.new { skeleton = clip.skeleton, clips = { clip } }
+  if options.picture then
+    require "sinew.capture.picture"(options.picture, body, solution, given)
+  end
+  return body, solution
+end
+
+return capture

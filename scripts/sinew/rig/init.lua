@@ -1,0 +1,205 @@
+-- Rigging a bare mesh: a skeleton inside it, and skin weights.
+local check = require "sinew.check"
+local core = require "sinew.core"
+local locations = require "sinew.locations"
+local model = require "sinew.model"
+local progress = require "sinew.progress"
+local snapshot = require "sinew.snapshot"
+local template = require "sinew.rig.template"
+
+local rig = {}
+
+---@class sinew.RigOptions
+---@field template? string|sinew.Template "humanoid", "stubby", "quadruped" or a Lua file; by default the better of
+---the first two
+---@field pins? table<string, sinew.Vec3> places of the template's joints, in the space that the mesh was loaded in
+---@field weights? "heat"|"nearest"|"falloff" "heat" by default
+---@field skeleton? string|sinew.Model|sinew.Skeleton|sinew.Pose one that lies inside the mesh, to find weights alone
+---@field height? number metres to scale the result to
+---@field turn? boolean false keeps the way that it faces and stands
+---@field picture? string a .png of the result to write
+
+local FIELDS = {
+  template = "string|table|nil",
+  pins = "table|nil",
+  weights = "string|nil",
+  skeleton = "string|model|skeleton|pose|nil",
+  height = "number|nil",
+  turn = "boolean|nil",
+  picture = "string|nil",
+}
+local SHORTEST, TALLEST, USUAL = 0.5, 3, 1.75 -- metres, of a humanoid whose unit was guessed
+local GOOD, DOUBTFUL = 0.3, 0.5 -- penalties
+local MOSTLY_INSIDE = 0.25 -- the share of the bones that may lie outside
+local NO_TURN = core.quat()
+
+---@param body sinew.Model
+---@return sinew.Pose # the one that its meshes are taken in
+local function standing(body)
+  return body.skeleton.humanoid and body.skeleton:t_pose() or body.skeleton:rest_pose()
+end
+
+---@param spots table[]
+---@param numbers table<string, integer>
+---@param pins table<string, sinew.Vec3>
+local function pin(spots, numbers, pins)
+  local roles = require("sinew.assets.mannequin.skeleton").humanoid
+  for _, name in ipairs(check.sorted_keys(pins)) do
+    local number = numbers[name] or numbers[roles[name] or false]
+    spots[number or check.fail("pins: %s", check.unknown("joint", name, check.sorted_keys(numbers)))].pin =
+      check.point(pins[name], "pins: " .. name)
+  end
+end
+
+---@param body sinew.Model
+---@param source string|sinew.Template
+---@param options sinew.RigOptions
+---@param what string
+---@return table
+local function fit(body, source, options, what)
+  local spots, numbers = template.spots(source)
+  pin(spots, numbers, options.pins or {})
+  local may_turn, found = options.turn ~= false and not body.skeleton.humanoid, { spots = spots }
+  found.places, found.turn, found.low, found.high, found.penalty =
+    check.call(what, core.fit_template, body.meshes, standing(body), spots, may_turn)
+  return found
+end
+
+---@param body sinew.Model
+---@param options sinew.RigOptions
+---@param what string
+---@param warn fun(format: string, ...: any)
+---@return sinew.Pose pose, sinew.Vec3 offset, sinew.Quat turn, number scale
+local function embed(body, options, what, warn)
+  local best = fit(body, options.template or "humanoid", options, what)
+  local other = not options.template and best.penalty > GOOD and fit(body, "stubby", options, what)
+  best = other and other.penalty < 0.7 * best.penalty and other or best
+  local places, turn, low, high = best.places, best.turn, best.low, best.high
+  local height, wanted = high.y - low.y, options.height
+  if
+    not wanted
+    and not options.template
+    and body.source
+    and body.source.unit_guessed
+    and (height < SHORTEST or height > TALLEST)
+  then
+    wanted = USUAL
+    warn("it would be %.3g m tall, so it was scaled to %g m", height, wanted)
+  end
+  if turn:angle_to(NO_TURN) > 0.1 then
+    warn("it was turned to %s", (turn * core.vec3(0, 1, 0)).y > 0.9 and "face +Z" or "stand upright, facing +Z")
+  end
+  if best.penalty > DOUBTFUL then
+    warn "its shape is not much like the template's; look at the result, and pin any joint that is out of place"
+  end
+  local scale, under = (wanted or height) / height, core.vec3(places[1].x, low.y, places[1].z)
+  for index, place in ipairs(places) do
+    places[index] = (place - under) * scale
+  end
+  return template.skeleton(best.spots, places):rest_pose(), -under * scale, turn, scale
+end
+
+---@param given string|sinew.Model|sinew.Skeleton|sinew.Pose
+---@return sinew.Pose[] # those in which it may lie inside the mesh
+---@return sinew.Clip[]
+local function poses_of(given)
+  given = type(given) == "string" and model.load(given) or given
+  if check.type(given) == "pose" then
+    return { given }, {}
+  end
+  local skeleton = check.type(given) == "model" and given.skeleton or given
+  return { skeleton:rest_pose(), skeleton.humanoid and skeleton:t_pose() }, skeleton ~= given and given.clips or {}
+end
+
+---Fits a skeleton to a mesh, and weighs its vertices. Any rig that it had is replaced. The result stands at the origin.
+---@param source string|sinew.Model
+---@param options? sinew.RigOptions
+---@return sinew.Model
+---@return string[] warnings
+function rig.rig(source, options)
+  options = check.fields(options or {}, FIELDS, "rig")
+  local body = type(check.is(source, "string|model", "rig")) == "string" and model.load(source) or source
+  local what, warnings, report = body.source and body.source.path or "rig", {}, progress "rigging"
+  local function warn(format, ...)
+    warnings[#warnings + 1] = format:format(...)
+  end
+  if not body._own_meshes and (body.source or {}).format ~= "built-in" then
+    check.fail("%s: there is no mesh in it", what)
+  elseif options.skeleton and (options.template or options.pins or options.height) then
+    check.fail "rig: a skeleton of your own cannot go with a template, pins or a height"
+  elseif options.height and not (options.height >= 1e-3 and options.height <= 1e3) then
+    check.fail("rig: the height must be 0.001 to 1000 m, not %g", options.height)
+  end
+  snapshot.check(options.picture)
+  local poses, clips, offset, turn, scale = {}, {}, core.vec3(), NO_TURN, 1
+  if options.skeleton then
+    poses, clips = poses_of(options.skeleton)
+  else
+    poses[1], offset, turn, scale = embed(body, options, what, warn)
+  end
+  report(0.6)
+  local parts, outside, bound, problem = nil, math.huge, nil, nil
+  for _, pose in ipairs(poses) do
+    local ok, own, share = pcall(
+      core.bind_meshes,
+      body.meshes,
+      standing(body),
+      pose,
+      options.weights or "heat",
+      locations.solvers(),
+      offset,
+      turn,
+      scale
+    )
+    problem = problem or not ok and check.without_place(own)
+    if ok and share < outside then
+      parts, outside, bound = own, share, pose
+    end
+  end
+  if not parts then
+    check.fail("%s: %s", what, problem)
+  elseif outside > MOSTLY_INSIDE then
+    warn("%.0f %% of the bones lie outside the mesh, and have no weights", 100 * outside)
+  end
+  for index, clip in ipairs(clips) do
+    parts.clips[index] = clip:retarget(parts.skeleton)
+  end
+  report(1)
+  local result = model.new(parts)
+  result.source = body.source
+  result._again = body._again
+    and function()
+      return body._again() == body and result or (rig.rig(body._again(), options))
+    end
+  if options.picture then
+    require "sinew.rig.picture"(
+      options.picture,
+      result,
+      core.bake({ poses = { bound } }):retarget(result.skeleton):sample(0)
+    )
+  end
+  return result, warnings
+end
+
+local rigged = setmetatable({}, { __mode = "k" })
+
+---Loads a file as a humanoid, and rigs it if it is a bare mesh. That is done once for as long as it is not changed.
+---@param name string
+---@return sinew.Model
+function rig.humanoid(name)
+  local body = model.load(name)
+  if not body.skeleton.humanoid and not rigged[body] then
+    if not body._own_meshes then
+      check.fail("%s: a humanoid or a bare mesh is needed, and `sinew info` finds neither in this", name)
+    end
+    local result, warnings = rig.rig(body)
+    for _, warning in ipairs(warnings) do
+      io.stderr:write(("sinew: %s: warning: %s\n"):format(name, warning))
+    end
+    rigged[body] = result.skeleton.humanoid and result
+      or check.fail("%s: no humanoid could be fitted to it; see `sinew rig`", name)
+  end
+  return rigged[body] or body
+end
+
+return rig

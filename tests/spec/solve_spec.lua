@@ -1,0 +1,108 @@
+local damage = require "support.markers"
+local follow = require "support.trackers"
+local sinew = require "sinew"
+local support = require "support.init"
+
+local near, fails, below = support.near, support.fails, support.below
+local it_with_corpus = support.with_corpus(it, pending)
+local mannequin = sinew.load "mannequin"
+local walk = mannequin.clips.walk:trim(0, 0.3)
+
+local function assert_follows(body, size, tolerance)
+  for time = 0, 0.3, 0.05 do
+    for _, joint in pairs(mannequin.skeleton.humanoid) do
+      near(walk:sample(time):position(joint) * size, body.clips[1]:sample(time):position(joint), tolerance)
+    end
+  end
+end
+
+describe("solving", function()
+  it("finds the size and the motion of a performer", function()
+    local body, solution = sinew.solve(damage.worn(require "sinew.assets.markers.cmu", walk, 0.85))
+    assert.same({ "cmu", {}, 41 }, { solution.set, solution.repairs, #solution.fitted })
+    below(0.002, solution.error)
+    assert_follows(body, 0.85, 0.012)
+  end)
+
+  it("takes a set of the user's, and finds a swap that lasts the whole take", function()
+    local set = { markers = {}, left = require("sinew.assets.markers.cmu").left, sides = { "%s_left", "%s_right" } }
+    local worn = damage.worn(set, walk)
+    local labels = worn.labels
+    labels[1], labels[5] = labels[5], labels[1]
+    local body, solution = sinew.solve(damage.changed(worn, tostring, labels), { set = set })
+    assert.same({ 1, "swap", 1 }, { #solution.repairs, solution.repairs[1].kind, solution.repairs[1].first })
+    assert_follows(body, 1, 0.03)
+  end)
+
+  it("lists the labels of a set that it does not know, and says what is wrong with one", function()
+    local markers = sinew.markers { labels = { "nose", "tail" }, rate = 60, frames = { { { 0, 1, 0 }, { 0, 1, 1 } } } }
+    fails("Not placed: nose, tail", sinew.solve, markers)
+    fails(
+      "marker set: nose: unknown joint 'Haed'",
+      sinew.solve,
+      markers,
+      { set = { markers = { nose = { "Haed", 0, 0, 0 } } } }
+    )
+    fails("version 2", sinew.solve, markers, { set = { version = 2 } })
+    fails("did you mean 'cmu'", sinew.solve, markers, { set = "cmv" })
+    fails("is the unit right?", sinew.solve, damage.worn(require "sinew.assets.markers.cmu", walk, 10))
+    fails("no markers in it", sinew.solve, "mannequin")
+  end)
+
+  it_with_corpus("puts the limbs of 02_01 within 3 cm of CMU's own solution", function()
+    local ours = sinew.solve(support.corpus .. "/markers/02_01.c3d").clips[1]
+    local theirs, sum, count = sinew.load(support.corpus .. "/markers/02_01.amc").clips[1]:turn(math.pi / 2), 0, 0
+    for time = 0, ours.duration, 0.05 do
+      for role, name in pairs {
+        upper_leg = "femur",
+        lower_leg = "tibia",
+        foot = "foot",
+        upper_arm = "humerus",
+        lower_arm = "radius",
+        hand = "hand",
+      } do
+        for _, side in ipairs { "left_", "right_" } do
+          sum = sum
+            + ours:sample(time):position(side .. role):distance(theirs:sample(time):position(side:sub(1, 1) .. name))
+          count = count + 1
+        end
+      end
+    end
+    below(0.03, sum / count)
+  end)
+end)
+
+describe("trackers", function()
+  after_each(sinew.reset)
+
+  it("are reached, less their offsets, and may come and go", function()
+    local one = sinew.character { controller = sinew.tracked { offsets = { head = { 0, 0, 0.1 } } } }
+    sinew.step(0.1)
+    local truth = mannequin.clips.wave:sample(0.8):place({ 3, 0, -2 }, 2)
+    for _, count in ipairs { 6, 3 } do
+      one.trackers = sinew.trackers_of(truth, count)
+      one.trackers.head.position = truth:to_world("head", { 0, 0, 0.1 })
+      sinew.step(0.7)
+      assert.equal(count == 6 and "tracked" or "matched", one.state)
+      for name in pairs(one.trackers) do
+        near(truth:position(name), one:joint_position(name), 0.02)
+      end
+    end
+    one.trackers.lefthand = one.trackers.left_hand
+    fails("did you mean 'left_hand'", sinew.step)
+  end)
+
+  it_with_corpus("give a body within 5 cm from six, and 12 cm from three, on takes that are kept out", function()
+    local all, held, names = sinew.takes(support.corpus .. "/mocap/accad"), {}, {}
+    for index = 4, #all, 10 do
+      names[#names + 1] = all[index].name
+      held[#names] = sinew
+        .load(("%s/mocap/accad/%s.bvh"):format(support.corpus, all[index].name)).clips[1]
+        :retarget(all.model.skeleton)
+        :on_ground()
+    end
+    local controller = sinew.tracked { takes = all:without({ name = names }):mirrored() }
+    below(0.05, follow(all.model, controller, held, 6))
+    below(0.12, follow(all.model, controller, held, 3))
+  end)
+end)
