@@ -132,6 +132,7 @@ void sn_node_remove(sn_node *node) {
   if (!node->parent) return;
   count_gaits(node->parent, -node->gaits);
   *link_to(node->parent, node) = node->next;
+  if (node->source) node->source->release(node->source);
   sn_motion_release(node->motion);
   sn_motion_release(node->reference);
   for (sn_buffer buffer = 0; buffer < SN_BUFFER_COUNT; buffer++) sn_node_return_buffer(node, buffer);
@@ -192,7 +193,8 @@ float sn_node_cover(const sn_node *layer, int joint) {
 }
 
 bool sn_node_set_pose(sn_node *node, const sn_pose *pose, sn_root_step velocity, sn_error *error) {
-  if (node->kind != SN_POSE_NODE) return SN_FAIL(error, "only a pose node can be given a pose");
+  if (node->kind != SN_POSE_NODE || node->source)
+    return SN_FAIL(error, "only a plain pose node can be given a pose");
   if (pose->skeleton != skeleton_of(node)) return SN_FAIL(error, "the pose is of another skeleton");
   if (!sn_node_buffer(node, SN_STILL, error)) return false;
   sn_pose_copy(&(sn_pose){pose->skeleton, node->buffers[SN_STILL]}, pose);

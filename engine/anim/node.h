@@ -2,7 +2,7 @@
 #ifndef SINEW_ANIM_NODE_H
 #define SINEW_ANIM_NODE_H
 
-#include "anim/motion.h"
+#include "anim/source.h"
 #include "sinew/crowd.h"
 
 /* An animator is one piece of memory with its first nodes and its poses, so that all can be fetched ahead. */
@@ -11,6 +11,7 @@ enum { SN_MOST_FADES = 6, SN_INNER_NODES = 8 };
 /* Blocks of the size of a pose, which a node may borrow from its animator. */
 typedef enum sn_buffer {
   SN_STILL,  /* a pose node's pose, or a compressed motion's latest */
+  SN_NEXT,   /* the frame after that, of a node with a source */
   SN_MASK,   /* a layer's factors, in position[0] */
   SN_OFFSET, /* of an inertialization, with rotation vectors in the first three components */
   SN_DRIFT,  /* the offset's velocity */
@@ -47,6 +48,7 @@ struct sn_node {
 
   float value, value_velocity; /* where a blend stands on its line; NAN at first */
   sn_aim aim;
+  sn_source *source;    /* a pose node's, if it has one; `time` is then from its earlier frame */
   sn_motion *reference; /* an additive layer's */
   sn_block *buffers[SN_BUFFER_COUNT];
   sn_root_step old_velocity; /* that an inertialization starts from */
@@ -88,6 +90,9 @@ static inline const sn_block *sn_previous_blocks(const sn_animator *animator) {
 static inline bool sn_node_holds(const sn_node *node, sn_buffer buffer) { return node->held >> buffer & 1; }
 static inline bool sn_node_is_blend(const sn_node *node) {
   return node->kind == SN_BLEND_NODE || node->kind == SN_SYNCED_NODE;
+}
+static inline unsigned sn_node_source_flags(const sn_node *node) {
+  return node->source->flags[node->time > node->source->frame_time / 2];
 }
 static inline bool sn_node_is_inertial(const sn_node *node) { return sn_node_holds(node, SN_OFFSET); }
 
@@ -150,6 +155,7 @@ typedef struct sn_crossing {
 } sn_crossing;
 
 void sn_node_fire(sn_node *clip, sn_crossing crossing);
+void sn_node_fire_footstep(sn_node *node, int side);
 
 /* ---- node_pose.c ---- */
 

@@ -242,6 +242,8 @@ static inline void advance(sn_node *node, TICK) {
     advance_switch(node, dt, rate, lead, flags);
   else if (node->kind == SN_LAYERS_NODE)
     advance_layers(node, dt, rate, lead, flags);
+  else if (node->source)
+    sn_node_advance_source(node, dt, rate, flags & FOOTSTEPS);
   if (node->fresh && dt > 0 && rate != 0) node->fresh = false;
 }
 

@@ -29,6 +29,10 @@ static bool is_new_footstep(const sn_node *clip, float side) {
   return true;
 }
 
+void sn_node_fire_footstep(sn_node *node, int side) {
+  if (is_new_footstep(node, (float)side)) queue(node->animator, (sn_mark){1, (float)side, SN_FOOTSTEP});
+}
+
 /* `look_back` is the seconds before the crossing in which footsteps count too. */
 static void fire_cycle(sn_node *clip, const sn_crossing *crossing, double cycle_start, double look_back) {
   const sn_marks *events = &clip->motion->frames->events;

@@ -33,6 +33,10 @@ static inline void set_source(planner *p, const sn_node *leaf, sn_pose_op *op) {
     return;
   }
   op->from = op->to = leaf && sn_node_holds(leaf, SN_STILL) ? leaf->buffers[SN_STILL] : p->skeleton->t_pose;
+  if (leaf && leaf->source) {
+    op->to = leaf->buffers[SN_NEXT];
+    op->between = (float)sn_min((leaf->time + leaf->pace * p->ahead) / leaf->source->frame_time, 2);
+  }
   if (motion)
     sn_motion_sample(motion, (pair.first + (double)pair.t) * motion->root.frame_time,
                      &(sn_pose){motion->frames->skeleton, leaf->buffers[SN_STILL]});

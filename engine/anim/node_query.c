@@ -13,6 +13,7 @@ static float flag_weight(const sn_node *node, unsigned flags, int joint, bool ne
     sn_frame_pair pair = sn_node_frames(node, 0);
     return node->motion->flags[pair.t < 0.5f ? pair.first : pair.second] & flags ? 1 : 0;
   }
+  if (node->source) return sn_node_source_flags(node) & flags ? 1 : 0;
   float sum = 0, total = 0;
   for (const sn_node *child = node->first; child; child = child->next) {
     float weight = node->kind == SN_LAYERS_NODE ? sn_node_cover(child, joint) : child->weight;

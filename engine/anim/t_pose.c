@@ -196,6 +196,11 @@ void sn_t_pose_from_stance(sn_skeleton *skeleton) {
   make_t_pose(skeleton, true, sole_up);
 }
 
+void sn_t_pose_set(sn_skeleton *skeleton, const sn_transform *locals) {
+  for (int j = 0; j < skeleton->joint_count; j++) sn_blocks_set(skeleton->t_pose, j, locals[j]);
+  measure_t_pose(skeleton);
+}
+
 void sn_t_pose_raise(sn_skeleton *skeleton, float height) {
   int hips = skeleton->roles[SN_HIPS];
   sn_pose_set_world_position(&(sn_pose){skeleton, skeleton->t_pose}, hips,

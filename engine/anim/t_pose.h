@@ -13,6 +13,8 @@ void sn_t_pose_from_clip(const sn_clip *clip);
 
 /* For loaders too: reshapes a standing pose with flat feet, which the T-pose's storage has been given. */
 void sn_t_pose_from_stance(sn_skeleton *skeleton);
+/* To a local transform a joint. */
+void sn_t_pose_set(sn_skeleton *skeleton, const sn_transform *locals);
 void sn_t_pose_raise(sn_skeleton *skeleton, float height);
 
 /* True if the pose looks like a standing body, whichever way up. */

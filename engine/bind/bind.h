@@ -26,7 +26,8 @@ typedef struct bind_box {
 } bind_box;
 
 extern const bind_type bind_vec3, bind_quat, bind_skeleton, bind_pose, bind_mask, bind_clip, bind_mesh,
-    bind_compressed, bind_motion, bind_animator, bind_level, bind_database, bind_markers;
+    bind_compressed, bind_motion, bind_animator, bind_level, bind_database, bind_markers, bind_style,
+    bind_learned;
 
 /* Each adds its type and its functions to the module table on top of the stack. */
 void bind_open_vec3(lua_State *L);
@@ -54,6 +55,9 @@ void bind_open_markers(lua_State *L);
 void bind_open_solving(lua_State *L);
 void bind_open_lens(lua_State *L);
 void bind_open_rigging(lua_State *L);
+void bind_open_style(lua_State *L);
+void bind_open_learned(lua_State *L);
+void bind_open_training(lua_State *L);
 void bind_open_formats(lua_State *L);
 void bind_open_system(lua_State *L);
 void bind_open_kinds(lua_State *L);
@@ -125,6 +129,8 @@ sn_animator *const *bind_batch_animators(lua_State *L, int index, int *count);
 sn_stretch *bind_stretches(lua_State *L, int list, int *count);
 /* The first numbers of a list. */
 void bind_floats(lua_State *L, int list, float *values, int count);
+/* Writes them, and leaves the list on top of the stack. Returns 1. */
+int bind_write_floats(lua_State *L, int list, const float *values, int count);
 
 /* Loads them from the path at an index. */
 const struct sn_solvers *bind_solvers(lua_State *L, int index);

@@ -77,7 +77,7 @@ void bind_floats(lua_State *L, int list, float *values, int count) {
   }
 }
 
-static int write_floats(lua_State *L, int list, const float *values, int count) {
+int bind_write_floats(lua_State *L, int list, const float *values, int count) {
   luaL_checktype(L, list, LUA_TTABLE);
   for (int n = 0; n < count; n++) {
     lua_pushnumber(L, values[n]);
@@ -107,7 +107,7 @@ static int read_frame(lua_State *L) {
   const sn_points *points = sn_database_points(self(L));
   lua_Integer number = luaL_checkinteger(L, 2);
   luaL_argcheck(L, number >= 1 && number <= points->count, 2, "no such frame");
-  write_floats(L, 3, points->values + (number - 1) * points->width, points->width);
+  bind_write_floats(L, 3, points->values + (number - 1) * points->width, points->width);
   return bind_push_integer(L, points->tags[number - 1]);
 }
 
@@ -118,7 +118,7 @@ static int describe(lua_State *L) {
   if (!node || sn_animator_skeleton(animator) != sn_database_skeleton(self(L)))
     bind_raise(L, "the node is not playing on the database's skeleton");
   sn_database_describe(self(L), node, values);
-  return write_floats(L, 4, values, sn_database_points(self(L))->width);
+  return bind_write_floats(L, 4, values, sn_database_points(self(L))->width);
 }
 
 static int search(lua_State *L) {
@@ -144,7 +144,7 @@ static int search(lua_State *L) {
 static int scales(lua_State *L) {
   const sn_points *points = sn_database_points(self(L));
   lua_newtable(L);
-  return write_floats(L, lua_gettop(L), points->scales, points->width);
+  return bind_write_floats(L, lua_gettop(L), points->scales, points->width);
 }
 
 static int frames(lua_State *L) { return bind_push_integer(L, sn_database_points(self(L))->count); }
@@ -163,7 +163,7 @@ static int measure(lua_State *L) {
   lua_newtable(L);
   for (int n = 0; n < SN_MEASURE_COUNT; n++) {
     lua_createtable(L, count, 0);
-    write_floats(L, lua_gettop(L), values + (size_t)n * (size_t)count, count);
+    bind_write_floats(L, lua_gettop(L), values + (size_t)n * (size_t)count, count);
     lua_setfield(L, -2, names[n]);
   }
   return 1;

@@ -13,7 +13,7 @@ static const char *const solver_keys[] = {
     [SN_TRANSPOSE] = ITERATIVE,
     [SN_PSEUDOINVERSE] = ITERATIVE " pull reference",
     [SN_DLS] = ITERATIVE " pull reference",
-    [SN_OPTIMIZE] = ITERATIVE " pull reference couplings"};
+    [SN_OPTIMIZE] = ITERATIVE " pull reference couplings style"};
 
 enum { MOST_ITERATIONS = 100000, MOST_RESTARTS = 1000 };
 
@@ -100,6 +100,7 @@ static void read_tuning(lua_State *L, int table, sn_skeleton *skeleton, sn_ik_se
   if (bind_field(L, table, "limits") && lua_toboolean(L, -1)) setup->limits = bind_ik_limits(L, -1, skeleton);
   if (bind_field(L, table, "stiffness")) setup->stiffness = bind_ik_by_joint(L, "stiffness", skeleton, 1);
   if (bind_field(L, table, "reference")) setup->reference = bind_pose_of(L, -1, "reference", skeleton);
+  if (bind_field(L, table, "style")) setup->style = bind_object(L, -1, "style", &bind_style);
   /* A reference alone pulls every joint alike. */
   bool has_pull = bind_field(L, table, "pull");
   if (!has_pull && setup->reference) lua_pushinteger(L, 1);
@@ -122,7 +123,7 @@ static void read_tuning(lua_State *L, int table, sn_skeleton *skeleton, sn_ik_se
 /* Leaves the solver at index 3, made from the table at index 2. */
 static solver *push_solver(lua_State *L, sn_skeleton *skeleton) {
   lua_settop(L, 2);
-  bind_options(L, 2, NULL, ITERATIVE " pull reference couplings middle pole soften axis up max_angle");
+  bind_options(L, 2, NULL, ITERATIVE " pull reference couplings style middle pole soften axis up max_angle");
   bind_box *box = bind_push_box(L, &solver_type);
   bind_fill(L, box, calloc(1, sizeof(solver)), sizeof(solver), NULL);
   solver *self = box->object;
@@ -150,9 +151,10 @@ static solver *push_solver(lua_State *L, sn_skeleton *skeleton) {
   self->takes_pole = setup.solver == SN_TWO_BONE;
   setup.goal_joints = joints;
   setup.goal_count = self->goal_count;
-  setup.root = bind_field(L, 2, "root")                    ? bind_joint(L, -1, skeleton)
-               : bind_flag_field(L, 2, "free_root", false) ? sn_skeleton_root(skeleton)
-                                                           : usual_root(skeleton, &setup);
+  setup.root = bind_field(L, 2, "root") ? bind_joint(L, -1, skeleton)
+               : bind_flag_field(L, 2, "free_root", false) || bind_field(L, 2, "style")
+                   ? sn_skeleton_root(skeleton)
+                   : usual_root(skeleton, &setup);
   self->weight = bind_field(L, 2, "weight") ? read_weight(L, -1) : 1;
   self->goals[0].has_pole = bind_field(L, 2, "pole");
   if (self->goals[0].has_pole) self->goals[0].pole = bind_vector(L, -1, "pole");
@@ -224,12 +226,20 @@ static int set_pole(lua_State *L) {
   return 0;
 }
 
+static int map_point(lua_State *L) {
+  vec2s point;
+  if (!sn_ik_style_point(check_solver(L)->ik, &point)) return 0;
+  lua_pushnumber(L, point.x);
+  return 1 + bind_push_number(L, point.y);
+}
+
 static void release(void *self) {
   sn_ik_destroy(((solver *)self)->ik);
   free(self);
 }
 
-static const luaL_Reg methods[] = {{"solve", solve}, {"set_goal", set_goal}, {"set_pole", set_pole}, {0}};
+static const luaL_Reg methods[] = {
+    {"solve", solve}, {"set_goal", set_goal}, {"set_pole", set_pole}, {"map_point", map_point}, {0}};
 static const bind_type solver_type = {"solver", methods, (const luaL_Reg[]){{0}}, NULL, release};
 
 void bind_open_ik(lua_State *L) {

@@ -206,7 +206,9 @@ vec3s sn_chain_to_preferred(const sn_ik *ik, int index) {
 double sn_chain_pull_cost(const sn_ik *ik) {
   double cost = 0;
   for (int n = 0; ik->pulled && n < ik->link_count; n++)
-    if (sn_link_turns(&ik->links[n]))
-      cost += ik->links[n].pull * glms_vec3_norm2(sn_chain_to_preferred(ik, n));
+    if (sn_link_turns(&ik->links[n])) {
+      vec3s way = sn_chain_to_preferred(ik, n);
+      cost += ik->links[n].pull * v3_dot(v3_mul(way, way), ik->links[n].pull_axes);
+    }
   return cost;
 }

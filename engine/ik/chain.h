@@ -16,6 +16,8 @@ enum { SN_BASE = -1 }; /* stands for the fixed frame where a link is expected */
 /* A coupling outweighs any goal so far that it holds even against one out of reach. */
 #define SN_COUPLING_WEIGHT 100.0
 
+#define SN_PULL_WEIGHT 1e-4 /* the square of 1 % of the reach */
+
 typedef struct sn_link {
   /* Fixed when the solver is prepared. */
   sn_joint_limit limit; /* of kind SN_FREE if the joint is turned by increments rather than by angles */
@@ -24,6 +26,7 @@ typedef struct sn_link {
   int previous;
   uint64_t goals; /* a bit for each goal at or beyond the link */
   float mobility, pull;
+  vec3s pull_axes; /* factors on the pull, along each axis of a step */
   bool coupled;
 
   /* Set for each solve. */
@@ -81,6 +84,9 @@ struct sn_ik {
   int goal_joints[SN_MAX_GOALS];
   sn_ik_coupling *couplings; /* with links in place of joints */
   sn_pose *reference;
+  sn_pose *styled; /* these four are for a style */
+  float latent[SN_MAX_LATENTS], yaw;
+  bool has_latent;
   bool rerooted, limited, pulled;
   int carrier; /* the joint that moves a rerooted body */
 
@@ -155,6 +161,9 @@ void sn_jacobian_apply(sn_ik *ik, float share);
 /* ---- descent.c, aim.c ---- */
 
 void sn_chain_descend(sn_ik *ik);
+/* Without trying any way out of a dead end. */
+void sn_chain_descend_only(sn_ik *ik);
+double sn_chain_total_cost(const sn_ik *ik);
 void sn_chain_aim(sn_ik *ik);
 /* The unit axis that aims, in the goal joint's space. */
 vec3s sn_aim_axis(const sn_ik *ik);

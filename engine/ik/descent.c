@@ -3,13 +3,12 @@
 
 #include <string.h>
 
-#define PULL_WEIGHT 1e-4 /* the square of 1 % of the reach */
-#define STALLED 1e-5     /* a gain of less than this share of the cost is no progress */
+#define STALLED 1e-5 /* a gain of less than this share of the cost is no progress */
 
 static bool optimizes(const sn_ik *ik) { return ik->setup.solver == SN_OPTIMIZE; }
 static bool trades(const sn_ik *ik) { return optimizes(ik) && ik->pulled; }
-static double total_cost(const sn_ik *ik) {
-  return ik->cost + (trades(ik) ? PULL_WEIGHT * sn_chain_pull_cost(ik) : 0);
+double sn_chain_total_cost(const sn_ik *ik) {
+  return ik->cost + (trades(ik) ? SN_PULL_WEIGHT * sn_chain_pull_cost(ik) : 0);
 }
 
 /* Carries on from the last state but one through the current one. */
@@ -57,7 +56,9 @@ static double pull_along(const sn_ik *ik, const sn_freedom *freedom) {
 static void solve_damped(sn_ik *ik, double damping) {
   for (sn_freedom *freedom = ik->freedoms; freedom < ik->freedoms + ik->freedom_count; freedom++) {
     double pull =
-        trades(ik) && freedom->link < ik->link_count ? PULL_WEIGHT * ik->links[freedom->link].pull : 0;
+        trades(ik) && freedom->link < ik->link_count ? SN_PULL_WEIGHT * ik->links[freedom->link].pull : 0;
+    if (pull > 0)
+      pull *= v3_dot(v3_mul(freedom->direction, freedom->direction), ik->links[freedom->link].pull_axes);
     freedom->give /= damping + pull * freedom->give;
     if (pull > 0) freedom->bias = pull * pull_along(ik, freedom) * freedom->give;
   }
@@ -74,7 +75,7 @@ static double goal_cost(const sn_ik *ik) {
 /* Levenberg-Marquardt. The damping follows the error, so it vanishes at a goal and is firm far from one;
  * its factor rises when a step fails. The pseudoinverse has none, and shortens its step instead. */
 static void descend_by_newton(sn_ik *ik, int last) {
-  double caution = 1, cost = total_cost(ik);
+  double caution = 1, cost = sn_chain_total_cost(ik);
   for (int idle = 0; (!ik->met || trades(ik)) && ik->iterations < last && idle < 2 && caution < 1e7;) {
     ik->iterations++;
     sn_chain_save(ik, SN_BEFORE);
@@ -85,7 +86,7 @@ static void descend_by_newton(sn_ik *ik, int last) {
     else
       sn_jacobian_solve_pseudoinverse(ik);
     sn_jacobian_apply(ik, damped ? 1 : (float)fmin(1 / caution, 1));
-    double after = total_cost(ik);
+    double after = sn_chain_total_cost(ik);
     if (after < cost) {
       idle = after > (1 - STALLED) * cost ? idle + 1 : 0;
       caution = after > 0.98 * cost && caution < 1 ? caution
@@ -169,8 +170,8 @@ static bool is_out_of_reach(const sn_ik *ik) {
 }
 
 static void keep_if_better(sn_ik *ik, double *best) {
-  if (total_cost(ik) < 0.8 * *best || (ik->met && !trades(ik))) {
-    *best = total_cost(ik);
+  if (sn_chain_total_cost(ik) < 0.8 * *best || (ik->met && !trades(ik))) {
+    *best = sn_chain_total_cost(ik);
     sn_chain_save(ik, SN_BEST);
   } else {
     sn_chain_restore(ik, SN_BEST);
@@ -182,7 +183,7 @@ static void escape(sn_ik *ik) {
   static const float nudges[][2] = {{0.1f, 0}, {0.3f, 0.3f}};
   const int nudge_count = trades(ik) ? 1 : 2;
   uint32_t seed = 1;
-  double best = total_cost(ik);
+  double best = sn_chain_total_cost(ik);
   sn_chain_save(ik, SN_BEST);
   for (int attempt = 0; attempt < nudge_count + ik->setup.restarts && !ik->met; attempt++) {
     if (attempt < nudge_count && ik->iterations >= ik->setup.iterations) continue;
@@ -232,6 +233,8 @@ static void settle_in_null_space(sn_ik *ik) {
     }
   }
 }
+
+void sn_chain_descend_only(sn_ik *ik) { descend(ik, ik->setup.iterations); }
 
 void sn_chain_descend(sn_ik *ik) {
   sn_chain_save(ik, SN_START);

@@ -20,6 +20,14 @@ static bool check_setup(const sn_skeleton *skeleton, const sn_ik_setup *setup, s
   if (!is_joint(skeleton, setup->root)) return SN_FAIL(error, "the root is no joint of the skeleton");
   if (setup->reference && setup->reference->skeleton != skeleton)
     return SN_FAIL(error, "the reference pose is of another skeleton");
+  if (setup->style && (setup->solver != SN_OPTIMIZE || setup->reference || setup->stiffness ||
+                       setup->root != sn_skeleton_root(skeleton)))
+    return SN_FAIL(error,
+                   "a style needs the optimize solver, rooted at '%s', with no reference and no stiffness",
+                   skeleton->joints[sn_skeleton_root(skeleton)].name);
+  sn_error cause;
+  if (setup->style && !sn_style_fits(setup->style, skeleton, &cause))
+    return SN_FAIL(error, "style: %s", cause.message);
   const char *root = skeleton->joints[setup->root].name;
   for (int n = 0; n < setup->goal_count; n++) {
     int joint = setup->goal_joints[n];
@@ -49,7 +57,8 @@ static void add_link(sn_ik *ik, const sn_ik_setup *setup, int joint, int body, i
                 .body = body,
                 .previous = link_of_body(ik, previous_body),
                 .mobility = setup->stiffness ? clampf(1 - setup->stiffness[joint], 0, 1) : 1,
-                .pull = setup->pull ? fmaxf(setup->pull[joint], 0) : 0};
+                .pull = setup->pull ? fmaxf(setup->pull[joint], 0) : (float)(setup->style != NULL),
+                .pull_axes = v3(1, 1, 1)};
   ik->limited |= limit.kind != SN_FREE;
   ik->pulled |= ik->links[ik->link_count++].pull > 0;
 }
@@ -142,14 +151,17 @@ static bool prepare(sn_ik *ik, const sn_ik_setup *setup, sn_error *error) {
       [SN_TWO_BONE] = 1,        [SN_AIM] = 30,  [SN_CCD] = 1000,    [SN_FABRIK] = 1000, [SN_TRANSPOSE] = 2000,
       [SN_PSEUDOINVERSE] = 200, [SN_DLS] = 200, [SN_OPTIMIZE] = 200};
   ik->setup = *setup;
+  if (setup->style) sn_style_retain(setup->style);
   if (setup->iterations <= 0) ik->setup.iterations = usual_iterations[setup->solver];
   if (!(setup->angle_tolerance > 0)) ik->setup.angle_tolerance = 0.05f * SN_DEGREES;
   memcpy(ik->goal_joints, setup->goal_joints, (size_t)setup->goal_count * sizeof(int));
   ik->links = sn_allocate((size_t)ik->skeleton->joint_count, sizeof *ik->links, error);
   ik->goals = sn_allocate((size_t)setup->goal_count, sizeof *ik->goals, error);
   ik->couplings = sn_allocate((size_t)setup->coupling_count, sizeof *ik->couplings, error);
-  ik->reference = setup->reference ? sn_pose_create(ik->skeleton) : NULL;
-  if (!ik->links || !ik->goals || !ik->couplings || (setup->reference && !ik->reference))
+  ik->reference = setup->reference || setup->style ? sn_pose_create(ik->skeleton) : NULL;
+  ik->styled = setup->style ? sn_pose_create(ik->skeleton) : NULL;
+  if (!ik->links || !ik->goals || !ik->couplings || (setup->reference && !ik->reference) ||
+      (setup->style && !(ik->styled && ik->reference)))
     return SN_FAIL(error, "out of memory");
   if (setup->reference) sn_pose_copy(ik->reference, setup->reference);
   lay_out_links(ik, setup);
@@ -173,6 +185,8 @@ void sn_ik_destroy(sn_ik *ik) {
   if (!ik) return;
   sn_skeleton_release(ik->skeleton);
   sn_pose_destroy(ik->reference);
+  sn_pose_destroy(ik->styled);
+  sn_style_release(ik->setup.style);
   free(ik->links);
   free(ik->goals);
   free(ik->couplings);

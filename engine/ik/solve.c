@@ -1,5 +1,6 @@
 /* The one entry to every solver, and the report on what it did. */
 #include "ik/chain.h"
+#include "ik/style.h"
 #include "ik/two_bone.h"
 
 /* Solves in the pose itself, and leaves the result in the chain's state for storing with a weight. */
@@ -65,7 +66,9 @@ static void measure_goals(const sn_ik *ik, const sn_pose *pose, const sn_ik_goal
 
 sn_ik_result sn_ik_solve(sn_ik *ik, sn_pose *pose, const sn_ik_goal *goals, float weight) {
   sn_chain_load(ik, pose, goals);
-  if (weight > 0 && isfinite(ik->cost)) {
+  if (weight > 0 && isfinite(ik->cost) && ik->setup.style) {
+    sn_solve_with_style(ik, pose, goals, fminf(weight, 1));
+  } else if (weight > 0 && isfinite(ik->cost)) {
     if (ik->setup.solver == SN_TWO_BONE)
       solve_two_bone(ik, pose, goals);
     else if (ik->setup.solver == SN_AIM)

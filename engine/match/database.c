@@ -1,8 +1,7 @@
-#include "sinew/database.h"
+#include "match/database.h"
 
 #include "anim/node.h"
 #include "core/fail.h"
-#include "match/stretch.h"
 
 #include <string.h>
 
@@ -20,10 +19,6 @@ struct sn_database {
   sn_search *search;
   sn_pose *pose;
 };
-
-static int width_of(const sn_feature *feature) {
-  return feature->kind == SN_CURVE_FEATURE ? 1 : feature->kind <= SN_VELOCITY_FEATURE ? 3 : 2;
-}
 
 static float *values_of(const sn_database *database, int frame) {
   return database->values + (size_t)frame * (size_t)database->points.width;
@@ -48,7 +43,7 @@ static void describe_frame(sn_database *database, const sn_feature *features, co
       values[0] = feature->kind == SN_PATH_FEATURE ? ahead.x : sinf(ahead.yaw);
       values[1] = feature->kind == SN_PATH_FEATURE ? ahead.z : cosf(ahead.yaw);
     }
-    values += width_of(feature);
+    values += sn_feature_width(feature);
   }
 }
 
@@ -63,7 +58,7 @@ static void differentiate(sn_database *database, const sn_sampled *own, const fl
     for (int end = 0; end < 2; end++)
       steps[end] = sn_motion_step(own->stretch.motion, sn_sample_time(own, own->first + n),
                                   sn_sample_time(own, own->first + ends[end]), own->stretch.loop);
-    for (int f = 0, d = 0; f < database->feature_count; d += width_of(&database->features[f++])) {
+    for (int f = 0, d = 0; f < database->feature_count; d += sn_feature_width(&database->features[f++])) {
       if (database->features[f].kind != SN_VELOCITY_FEATURE) continue;
       vec3s at[2];
       for (int end = 0; end < 2; end++)
@@ -100,7 +95,7 @@ static void find_scales(sn_database *database) {
   }
   double variances = 0;
   for (int f = 0, first = 0, d = 0; f < database->feature_count; f++) {
-    for (int end = d + width_of(&database->features[f]); d < end; d++)
+    for (int end = d + sn_feature_width(&database->features[f]); d < end; d++)
       variances += fmax(squares[d] / count - sums[d] * sums[d] / (count * count), 0);
     if (f + 1 < database->feature_count && database->features[f + 1].group == database->features[f].group)
       continue;
@@ -121,7 +116,7 @@ static bool take_features(sn_database *database, const sn_database_parts *parts,
       return SN_FAIL(error, "feature %d needs 0 to 60 seconds, or a curve's name", f + 1);
     feature.curve = NULL;
     database->features[database->feature_count++] = feature;
-    database->points.width += width_of(&feature);
+    database->points.width += sn_feature_width(&feature);
   }
   if (database->points.width < 1 || database->points.width > SN_MAX_DIMENSIONS)
     return SN_FAIL(error, "the features must come to 1 to %d numbers, not %d", SN_MAX_DIMENSIONS,
@@ -203,19 +198,19 @@ int sn_database_locate(const sn_database *database, int frame, double *time) {
   return (int)(own - database->samples.stretches);
 }
 
-void sn_database_describe(sn_database *database, sn_node *node, float *values) {
+void sn_features_describe(const sn_feature *features, int count, sn_node *node, sn_pose *pose,
+                          float *values) {
   /* A node that is still being built has no pose, but some switch above it does. */
   const sn_node *unbuilt = NULL;
   for (; node->parent && (node->fresh || node->kind != SN_SWITCH_NODE); node = node->parent) unbuilt = node;
   if (node->kind != SN_SWITCH_NODE) unbuilt = NULL;
   sn_root_step step = sn_root_step_sum(node->velocity, INSTANT, (sn_root_step){0}, 0);
   for (int later = 0; later < 2; later++) {
-    sn_node_sample(node, unbuilt != node->first ? unbuilt : NULL, (float)later * INSTANT,
-                   database->pose->blocks);
-    for (int f = 0, d = 0; f < database->feature_count; d += width_of(&database->features[f++])) {
-      const sn_feature *feature = &database->features[f];
+    sn_node_sample(node, unbuilt != node->first ? unbuilt : NULL, (float)later * INSTANT, pose->blocks);
+    for (int f = 0, d = 0; f < count; d += sn_feature_width(&features[f++])) {
+      const sn_feature *feature = &features[f];
       if (feature->kind > SN_VELOCITY_FEATURE) continue;
-      vec3s at = sn_world_position(database->pose, feature->joint);
+      vec3s at = sn_world_position(pose, feature->joint);
       if (!later)
         write_vector(values + d, at);
       else if (feature->kind == SN_VELOCITY_FEATURE)
@@ -223,4 +218,15 @@ void sn_database_describe(sn_database *database, sn_node *node, float *values) {
                      v3_scale(v3_sub(sn_root_step_point(step, at), read_vector(values + d)), 1 / INSTANT));
     }
   }
+}
+
+void sn_database_describe(sn_database *database, sn_node *node, float *values) {
+  sn_features_describe(database->features, database->feature_count, node, database->pose, values);
+}
+
+const sn_samples *sn_database_samples(const sn_database *database) { return &database->samples; }
+
+const sn_feature *sn_database_features(const sn_database *database, int *count) {
+  *count = database->feature_count;
+  return database->features;
 }

@@ -56,7 +56,7 @@ static void add_seams(const sn_weigher *w, equations *e, int *latest) {
 static bool solve(sn_weigher *w, equations *e, const sn_solvers *solvers) {
   int count = w->surface.point_count;
   for (int p = 0; p < count; p++) {
-    double distance = fmax(w->homes[p].distance, w->volume.cell);
+    double distance = fmaxf(w->homes[p].distance, w->volume.cell);
     e->heats[p] =
         (w->homes[p].is_seen ? 1 : UNSEEN) * fmax(HEATING * e->heats[p] / (distance * distance), 1e-6);
     e->entries[p] = (sn_matrix_entry){p, p, e->entries[p].value + e->heats[p]};

@@ -151,15 +151,15 @@ static bool fill_model(sn_model *model, const sn_weigher *w, const sn_binding *b
          sn_measure_bulk(model->skeleton, model->meshes, model->mesh_count, error);
 }
 
-sn_model *sn_bind_meshes(const sn_binding *given, float *outside, sn_error *error) {
-  sn_weigher w = {.skeleton = given->pose->skeleton};
-  sn_binding binding = *given;
-  sn_pose *unmorphed = sn_pose_create(given->figure.pose->skeleton);
+sn_model *sn_bind_meshes(const sn_binding *binding, float *outside, sn_error *error) {
+  sn_weigher w = {.skeleton = binding->pose->skeleton};
+  sn_binding own = *binding;
+  sn_pose *unmorphed = sn_pose_create(binding->figure.pose->skeleton);
   sn_model *model = unmorphed ? sn_allocate(1, sizeof *model, error) : SN_FAIL_NULL(error, "out of memory");
-  if (model) sn_pose_copy(unmorphed, given->figure.pose);
+  if (model) sn_pose_copy(unmorphed, binding->figure.pose);
   for (int n = 0; model && n < unmorphed->skeleton->morph_count; n++) sn_pose_set_morph(unmorphed, n, 0);
-  binding.figure.pose = unmorphed;
-  if (model && !(weigh(&w, &binding, outside, error) && fill_model(model, &w, &binding, error))) {
+  own.figure.pose = unmorphed;
+  if (model && !(weigh(&w, &own, outside, error) && fill_model(model, &w, &own, error))) {
     sn_model_destroy(model);
     model = NULL;
   }

@@ -108,6 +108,36 @@ local function side(text)
   return (size(text .. "x" .. text) or {})[1], ("expected 16 to 4096 pixels, not '%s'"):format(text)
 end
 
+---@param command table
+local function add_take_filters(command)
+  command:option("--only", "Only takes of this name, where * is any text."):argname("NAME"):count "*"
+  command:option("--except", "No takes of this name."):argname("NAME"):count "*"
+  command:option("--tag", "Only the parts with this tag, such as locomotion or walk."):argname("TAG"):count "*"
+  command:option("--without", "No parts with this tag."):argname("TAG"):count "*"
+  command:flag("--mirror", "Add a mirror image of each take.")
+end
+
+---@param parser table
+---@return table
+local function add_train_command(parser)
+  local train = parser:command("train", "Train learned motion matching on takes, or a style for IK.")
+  train:argument("clips", "Files, FILE#NAME, or folders."):args("+"):argname "CLIP"
+  train:option("-o --out", "The model to write."):argname("OUT"):count(1)
+  train:flag("--style", "A style for IK, from all of the takes. Matching learns their locomotion, mirrored.")
+  train:option("--model", "Train on this character's skeleton."):argname "FILE"
+  train:option("--plot", "Write a picture of the losses."):argname "FILE.png"
+  add_take_filters(train)
+  train:flag("--no-mirror", "Add none.")
+  train:option("--seed", "0 by default."):argname("N"):convert(seed)
+  train:option("--effort", "A factor on the steps; 1 by default."):argname("X"):convert(amount)
+  train:option("--width", "Of the networks; 256 by default."):argname("N"):convert(up_to(1024, "units"))
+  train:option("--latents", "Numbers for a pose; 32 by default."):argname("N"):convert(up_to(128, "latents"))
+  train:option("--poses", "That a style keeps; 400 by default."):argname("N"):convert(up_to(1024, "poses"))
+  train:option("--dimensions", "Of a style's space; 8 by default."):argname("N"):convert(up_to(16, "dimensions"))
+  add_load_options(train)
+  return train
+end
+
 ---@param parser table
 ---@return table
 local function add_graph_command(parser)
@@ -116,11 +146,7 @@ local function add_graph_command(parser)
   graph:option("-o --out", "The script to write."):argname("OUT.lua"):count(1)
   graph:option("--matrix", "Write a picture of the distances, with the minima in red."):argname "OUT.png"
   graph:option("--size", "The most pixels a side of that; 2048 by default."):argname("N"):convert(side)
-  graph:option("--only", "Only takes of this name, where * is any text."):argname("NAME"):count "*"
-  graph:option("--except", "No takes of this name."):argname("NAME"):count "*"
-  graph:option("--tag", "Only the parts with this tag, such as locomotion or walk."):argname("TAG"):count "*"
-  graph:option("--without", "No parts with this tag."):argname("TAG"):count "*"
-  graph:flag("--mirror", "Add a mirror image of each take.")
+  add_take_filters(graph)
   for _, option in ipairs {
     { "--threshold", "METRES", "The distance under which frames are joined; 0.09 by default." },
     { "--window", "S", "Seconds over which they are compared; 0.3 by default." },
@@ -184,6 +210,7 @@ local function add_solve_command(parser)
 end
 
 local EXAMPLES = {
+  train = { "sinew train takes/ -o hero.model --plot loss.png", "sinew train takes/ -o hero.style --style" },
   rig = {
     "sinew rig body.obj body.glb --picture body.png",
     "sinew rig dog.obj dog.glb --template quadruped --pin Head=0,0.7,0.4",
@@ -230,6 +257,7 @@ function commands.parser()
       EXAMPLES.graph[1],
       EXAMPLES.rig[1],
       EXAMPLES.solve[1],
+      EXAMPLES.train[1],
     }
       .. "\n\n`sinew COMMAND --help` tells more. `mannequin` names the built-in model wherever a file may stand."
       .. "\nEXAMPLES is "
@@ -306,6 +334,7 @@ function commands.parser()
     graph = graph,
     rig = add_rig_command(parser),
     solve = add_solve_command(parser),
+    train = add_train_command(parser),
     bench = bench,
   }
   for name, command in pairs(all) do

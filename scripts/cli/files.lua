@@ -2,6 +2,7 @@
 local core = require "sinew.core"
 local model = require "sinew.model"
 local report = require "cli.report"
+local takes = require "sinew.takes"
 
 local files = {}
 
@@ -57,6 +58,18 @@ function files.one_clip(name, loaded)
     report.say(("%s has %d clips; taking '%s'. FILE#NAME picks another"):format(name, #loaded.clips, clip.name))
   end
   return clip
+end
+
+---The takes that a command's CLIPs and filters name.
+---@param options table
+---@return sinew.Takes all, sinew.Takes chosen
+function files.choose_takes(options)
+  model.on_read = report.warnings
+  local all = takes.load(options.clips, { unit = options.unit, up = options.up })
+  local chosen = all:only { name = options.only[1] and options.only, tag = options.tag[1] and options.tag }
+  chosen = chosen:without { { name = options.except }, { tag = { "glitch", table.unpack(options.without) } } }
+  report.expect(chosen[1], "the filters have left nothing of the takes")
+  return all, options.mirror and chosen:mirrored() or chosen
 end
 
 return files

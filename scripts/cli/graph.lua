@@ -3,9 +3,7 @@ local build = require "sinew.graph.build"
 local core = require "sinew.core"
 local host = require "sinew.host"
 local locations = require "sinew.locations"
-local model = require "sinew.model"
 local report = require "cli.report"
-local takes = require "sinew.takes"
 local write = require "sinew.graph.write"
 
 local PICTURE_SIZE = 2048
@@ -58,16 +56,6 @@ local function keep_edits(path)
 end
 
 ---@param options table
----@return sinew.Takes all, sinew.Takes chosen
-local function choose(options)
-  local all = takes.load(options.clips, { unit = options.unit, up = options.up })
-  local chosen = all:only { name = options.only[1] and options.only, tag = options.tag[1] and options.tag }
-  chosen = chosen:without { { name = options.except }, { tag = { "glitch", table.unpack(options.without) } } }
-  report.expect(chosen[1], "the filters have left nothing of the takes")
-  return all, options.mirror and chosen:mirrored() or chosen
-end
-
----@param options table
 return function(options)
   for path, extension in pairs {
     [options.out] = "lua",
@@ -76,8 +64,7 @@ return function(options)
     report.expect(locations.extension(path) == extension, ("%s: the name must end in .%s"):format(path, extension))
     report.expect(core.check_writable(path))
   end
-  model.on_read = report.warnings
-  local settings, all, chosen = {}, choose(options)
+  local settings, all, chosen = {}, require("cli.files").choose_takes(options)
   for name in ("threshold window positions velocities rotations shortest choices"):gmatch "%S+" do
     settings[name] = options[name]
   end

@@ -22,7 +22,7 @@ local BONES = {
 }
 
 ---@param body sinew.Model
----@param solution sinew.Solution
+---@param solution sinew.Solved
 local function describe(body, solution)
   for _, repair in ipairs(solution.repairs) do
     local done = REPAIRS[repair.kind]:format(repair.other or 100 * (repair.size or 0))

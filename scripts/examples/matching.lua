@@ -3,19 +3,20 @@ local sinew = require "sinew"
 
 local options = sinew.options("Steer a character by motion matching, with the actions move, run and jump.", {
   { "--clips DIR", "A folder of takes; by default the mannequin's own clips." },
+  { "--learned FILE", "What `sinew train` made, in place of takes." },
   { "--model FILE", "A humanoid; by default the body of the takes." },
 })
 
 local input, clips = sinew.input, sinew.load("mannequin").clips
-local takes = sinew.takes(options.clips or "mannequin"):only({ tag = "locomotion" }):mirrored()
-local model = options.model and sinew.load_humanoid(options.model) or takes.model
+local learned = options.learned and sinew.load_learned(options.learned)
+local takes = not learned and sinew.takes(options.clips or "mannequin"):only({ tag = "locomotion" }):mirrored() or nil
+local source = learned or takes
+local model = options.model and sinew.load_humanoid(options.model) or source.model
 assert(model.skeleton.humanoid, "this example needs a humanoid; docs/matching.md tells what another body needs")
 
 -- The speeds that the performer kept to, at the model's size.
-local scale, forward = model.skeleton.height / takes.model.skeleton.height, takes:only { forward = { 0.5 } }
-local WALK_SPEED = scale * (forward:only({ tag = "walk" }):quantile("speed", 0.7) or 1.3)
-local SLOWEST = scale * (forward:only({ tag = "walk" }):quantile("speed", 0.1) or 0)
-local RUN_SPEED = scale * (forward:only({ tag = "run" }):quantile("speed", 0.6) or 1.3)
+local scale, slowest, walk, run = model.skeleton.height / source.model.skeleton.height, source:speeds()
+local SLOWEST, WALK_SPEED, RUN_SPEED = scale * slowest, scale * walk, scale * run
 
 local tune = sinew.tweaks { path = { 1.3, 0, 3 }, heading = { 0.8, 0, 3 }, feet = { 0.8, 0, 3 } }
 
@@ -29,6 +30,7 @@ end
 
 local matching = sinew.matching {
   takes = takes,
+  learned = learned,
   features = {
     { path = { 0.3, 0.6, 1 }, weight = slider "path" },
     { heading = { 0.3, 0.6, 1 }, weight = slider "heading" },
@@ -67,7 +69,9 @@ function scene.start(state)
 end
 
 function scene.draw()
-  local text = ("%.0f s of %d takes   WASD move   Shift run   Space jump   F1 inspect"):format(takes.seconds, #takes)
+  local text = takes and ("%.0f s of %d takes"):format(takes.seconds, #takes)
+    or ("%.1f MB of networks"):format(learned.bytes / 1e6)
+  text = text .. "   WASD move   Shift run   Space jump   F1 inspect"
   sinew.draw.text(text, 24, 20, { background = "#15171bb0" })
 end
 

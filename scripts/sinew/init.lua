@@ -66,6 +66,11 @@ local sinew = {
   graph_walk = located(require("sinew.graph.walk").new),
   costs = require "sinew.graph.costs",
 
+  train = located(require("sinew.learning.train").matching),
+  train_style = located(require("sinew.learning.train").style),
+  load_learned = located(require("sinew.learning.models").load_learned),
+  load_style = located(require("sinew.learning.models").load_style),
+
   rig = located(require("sinew.rig").rig),
   load_humanoid = located(require("sinew.rig").humanoid),
   solve = located(require("sinew.capture").solve),

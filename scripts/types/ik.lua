@@ -52,6 +52,7 @@ core.ik = {}
 ---@field reference? sinew.Pose
 ---@field pull? number|table<sinew.Joint, number> gains toward the reference
 ---@field couplings? sinew.Coupling[]
+---@field style? sinew.PoseStyle
 ---@field middle? sinew.Joint
 ---@field pole? sinew.Vec3
 ---@field soften? number
@@ -92,6 +93,9 @@ function Solver:set_pole(pole) end
 ---@param weight? number
 ---@return boolean reached, number error, integer iterations, number angle_error
 function Solver:solve(pose, weight) end
+
+---@return number? x, number? y # where on its style's map the last solve ended
+function Solver:map_point() end
 
 ---A joint's rotation as limits and couplings measure it.
 ---@param pose sinew.Pose

@@ -9,7 +9,7 @@ mkdir -p $work/{bvh,gltf,glb,c3d,trc,asf,amc} tests/fuzz/finds
 # The limit on unpacked size is lowered, so that files within it stay quick.
 clang -std=c11 -g -O1 -D_GNU_SOURCE -DSN_MAX_UNPACKED_BYTES=3e7 -Iengine -Iengine/include \
   -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all \
-  engine/{core,simd,anim,ik,skin,synth,io}/*.c tests/fuzz/readers.c -ljansson -lm -o $work/readers
+  engine/{core,simd,anim,ik,skin,synth,match,io}/*.c tests/fuzz/readers.c -ljansson -lm -o $work/readers
 rm -f $work/*.log
 LUA_PATH="tests/?.lua;;" build/sinew run tests/fuzz/seeds.lua -- $work
 

@@ -3,6 +3,7 @@
 #define SINEW_IK_H
 
 #include "sinew/limits.h"
+#include "sinew/style.h"
 
 typedef enum sn_ik_solver {
   SN_TWO_BONE,
@@ -47,6 +48,9 @@ typedef struct sn_ik_setup {
   const sn_pose *reference;        /* NULL for the pose that each solve starts from */
   const sn_ik_coupling *couplings; /* SN_OPTIMIZE only */
   int coupling_count;
+  /* SN_OPTIMIZE only, from the skeleton's root. It takes the place of `reference`, and `pull` scales it. It
+   * poses every joint. Of the pose that is given, only where it stands and faces counts. */
+  sn_style *style;
 
   int iterations;        /* at most; 0 chooses for the solver */
   int restarts;          /* further tries from scattered poses, which can escape a limit but may jump */
@@ -85,5 +89,7 @@ void sn_ik_destroy(sn_ik *ik);
 /* `goals` has an entry for each goal joint. `weight`, 0 to 1, blends from the pose as given to the solution.
  * Only rotations change, and the position of a free root or of the body around a pinned joint. */
 sn_ik_result sn_ik_solve(sn_ik *ik, sn_pose *pose, const sn_ik_goal *goals, float weight);
+/* Where on its style's map the last solve ended, from which the next one starts. False before the first. */
+bool sn_ik_style_point(const sn_ik *ik, vec2s *point);
 
 #endif

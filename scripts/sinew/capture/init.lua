@@ -21,7 +21,7 @@ local capture = {}
 ---@field offset sinew.Vec3 in the joint's space
 ---@field error number the root mean square of the metres by which it is missed
 
----@class sinew.Solution
+---@class sinew.Solved
 ---@field markers sinew.Markers as repaired
 ---@field repairs sinew.Repair[] in order of time
 ---@field set string
@@ -48,7 +48,7 @@ end
 ---@param source string|sinew.Model|sinew.Markers a .c3d or .trc file, or what one was loaded as
 ---@param options? sinew.SolveOptions
 ---@return sinew.Model model with one clip
----@return sinew.Solution
+---@return sinew.Solved
 function capture.solve(source, options)
   options = check.fields(options or {}, FIELDS, "solve")
   source = type(check.is(source, "string|model|markers", "solve")) == "string" and model.load(source) or source

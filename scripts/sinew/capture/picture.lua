@@ -6,7 +6,7 @@ local COLUMNS, TILES = 6, 12
 
 ---@param path string
 ---@param body sinew.Model
----@param solution sinew.Solution
+---@param solution sinew.Solved
 ---@param given sinew.Markers
 return function(path, body, solution, given)
   local markers, tiles, height = solution.markers, {}, body.skeleton.height

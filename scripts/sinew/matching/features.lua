@@ -179,6 +179,7 @@ local function signature(lists)
 end
 
 ---@class sinew.Matches
+---@field networks? sinew.Networks in place of all but the scales
 ---@field database sinew.Database
 ---@field stretches sinew.Stretch[]
 ---@field scales number[] one over each number's deviation

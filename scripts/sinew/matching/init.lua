@@ -3,6 +3,7 @@ local body = require "sinew.matching.body"
 local check = require "sinew.check"
 local core = require "sinew.core"
 local features = require "sinew.matching.features"
+local learned = require "sinew.matching.learned"
 local node = require "sinew.nodes.node"
 local parameter = require "sinew.parameter"
 local reel = require "sinew.nodes.reel"
@@ -11,7 +12,8 @@ local search = require "sinew.matching.search"
 local matching = {}
 
 ---@class sinew.MatchingOptions
----@field takes sinew.Takes
+---@field takes? sinew.Takes
+---@field learned? sinew.Learned in place of takes; it has no tags, rate, tail or pose_limit
 ---@field velocity? sinew.VectorParameter in the world; the character's `wanted_velocity` by default
 ---@field direction? sinew.VectorParameter to face; its `wanted_direction` by default. Zero faces along the velocity.
 ---@field features? sinew.Feature[]
@@ -52,7 +54,8 @@ local SETTINGS = {
   clamp = 0,
 }
 local FIELDS = {
-  takes = "takes",
+  takes = "takes|nil",
+  learned = "learned|nil",
   velocity = "string|function|nil",
   direction = "string|function|nil",
   features = "table|nil",
@@ -73,7 +76,9 @@ local LEAST = 1e-3 -- of a half-life
 ---@param model sinew.Model
 ---@return sinew.Measures
 function Matching:measure(model)
-  if self.has_default_features and not model.skeleton.humanoid then
+  if self.learned then
+    return learned.measure(self, model)
+  elseif self.has_default_features and not model.skeleton.humanoid then
     check.fail "matching: the default features are a humanoid's feet and hips; for this skeleton, give `features`"
   end
   local matches = features.build(self.takes, model, self.groups, self.rate, self.tail)
@@ -89,7 +94,8 @@ end
 function Matching:take_pose(character, playback, id)
   playback.matches, playback.settings = self:on(character._model), check.merge(self.constants)
   playback.query, playback.scales, playback.own, playback.place, playback.wait = {}, {}, {}, nil, 0
-  playback.matches.database:describe(character._animator, id, playback.query)
+  local source = playback.matches.database or playback.matches.networks
+  source:describe(character._animator, id, playback.query)
   -- A character that has played nothing yet is in its T-pose, which says nothing.
   playback.has_pose, playback.refusals, playback.unrest = character._clock > 0, 0, 0
 end
@@ -101,6 +107,7 @@ end
 function Matching:start(character, playback, parent, loop)
   self:take_pose(character, playback, parent)
   playback.body, playback.stretch, playback.moved, playback.asked = body.new(character), nil, false, core.vec3()
+  playback.clip = nil
   playback.pace, playback.pace_velocity, playback.astray = 1, 0, 0
   node.attach(self, character, playback, parent, "switch", loop)
 end
@@ -120,21 +127,47 @@ function Matching:adopt(character, playback)
   return true
 end
 
----Searches when it is time to, when the stick has moved much, and when what plays is about to end.
----@param character sinew.Character
+---It is when the interval is over, and when the stick has moved much.
 ---@param playback sinew.MatchingPlayback
 ---@param velocity sinew.Vec3
 ---@param dt number of playback
----@return number time of what now plays
-local function keep_matched(character, playback, velocity, dt)
-  local time, stretch, settings = playback.place and reel.time(character, playback), playback.stretch, playback.settings
-  local plays_on = time and (stretch.loop or time >= stretch.from - 1e-3 and time + 3 * dt <= stretch.to)
+---@return boolean
+local function is_time_to_search(playback, velocity, dt)
   local is_steady = velocity:distance(playback.asked) < SUDDEN
   local is_turning = math.abs(playback.body.yaw) + math.abs(playback.body.goal_yaw) > TURNING
   playback.wait = playback.wait - dt
   playback.unrest = is_steady and not is_turning and playback.unrest * 0.5 ^ (dt / CALMS) or 0
-  if plays_on and (dt == 0 or playback.wait > 1e-6 and is_steady) then
-    return time
+  return dt > 0 and not (playback.wait > 1e-6 and is_steady)
+end
+
+---@param character sinew.Character
+---@param playback sinew.MatchingPlayback
+---@param velocity sinew.Vec3
+---@param dt number of playback
+---@return number x, number z, number turn # the root motion that is coming
+local function keep_projected(character, playback, velocity, dt)
+  local networks, animator = playback.matches.networks, character._animator
+  local seconds = playback.clip and networks:now(animator, playback.clip, playback.own)
+  if is_time_to_search(playback, velocity, dt) or not seconds then
+    table.move(playback.own, 1, seconds and #playback.own or 0, 1, playback.query)
+    local jumped = learned.search(character, playback, seconds)
+    playback.wait, playback.asked = playback.settings.interval * (jumped and 2 or 1), velocity
+    playback.has_pose, playback.unrest = true, playback.unrest + (jumped and 1 or 0)
+  end
+  return select(2, networks:now(animator, playback.clip, playback.own))
+end
+
+---Also searches when what plays is about to end.
+---@param character sinew.Character
+---@param playback sinew.MatchingPlayback
+---@param velocity sinew.Vec3
+---@param dt number of playback
+---@return number x, number z, number turn # the root motion that is coming
+local function keep_matched(character, playback, velocity, dt)
+  local time, stretch, settings = playback.place and reel.time(character, playback), playback.stretch, playback.settings
+  local plays_on = time and (stretch.loop or time >= stretch.from - 1e-3 and time + 3 * dt <= stretch.to)
+  if not is_time_to_search(playback, velocity, dt) and plays_on then
+    return playback.matches.database:ahead(playback.place, time, body.OUTLOOK)
   end
   local place, found, gave_way = search.run(character, playback, time, plays_on)
   playback.wait, playback.asked = settings.interval * (place and not gave_way and 2 or 1), velocity
@@ -144,7 +177,7 @@ local function keep_matched(character, playback, velocity, dt)
     playback.place, playback.has_pose, playback.unrest = place, true, playback.unrest + 1
     reel.jump(character, playback, playback.matches.stretches[place], found, settings.blend)
   end
-  return found or time
+  return playback.matches.database:ahead(playback.place, found or time, body.OUTLOOK)
 end
 
 ---@param character sinew.Character
@@ -163,9 +196,7 @@ function Matching:drive(character, playback, rate, dt)
   velocity, character._coast = body.along_walls(simulated, character, velocity), COAST
   body.steer(simulated, yaw, velocity, direction:length() > 0 and direction or velocity)
   rate = math.max(rate, 0)
-  local time = keep_matched(character, playback, velocity, dt * rate)
-
-  local x, z, turn = playback.matches.database:ahead(playback.place, time, body.OUTLOOK)
+  local x, z, turn = (self.learned and keep_projected or keep_matched)(character, playback, velocity, dt * rate)
   local pace, is_astray = body.pace(simulated, settings, math.sqrt(x * x + z * z), character._scale)
   playback.pace, playback.pace_velocity = parameter.follow(playback.pace, playback.pace_velocity, pace, 0.15, dt)
   playback.astray = is_astray and playback.astray + dt or 0
@@ -183,9 +214,25 @@ end
 ---@return sinew.Node
 function matching.new(options)
   check.pointing(check.fields, options, FIELDS, "matching")
-  local self = { takes = options.takes, tags = options.tags, without = options.without, constants = {}, variables = {} }
+  if (options.takes == nil) == (options.learned == nil) then
+    check.fail "matching needs either 'takes' or 'learned'"
+  end
+  for _, name in ipairs(options.learned and { "tags", "without", "rate", "tail", "pose_limit" } or {}) do
+    if options[name] then
+      check.fail("matching: '%s' cannot go with 'learned'; choose the takes as you train", name)
+    end
+  end
+  local self = {
+    learned = options.learned,
+    takes = options.takes,
+    tags = options.tags,
+    without = options.without,
+    constants = {},
+    variables = {},
+  }
   self.velocity, self.direction = options.velocity or "wanted_velocity", options.direction or "wanted_direction"
-  self.groups = check.pointing(features.compile, options.features or features.DEFAULT)
+  self.groups =
+    check.pointing(features.compile, options.features or self.learned and self.learned.features or features.DEFAULT)
   self.rate, self.tail, self.has_default_features = options.rate or 60, options.tail or 0.25, not options.features
   for _, name in ipairs(check.sorted_keys(SETTINGS)) do
     local value, least =

@@ -25,6 +25,7 @@ local NONE = {}
 ---@field scales number[]
 ---@field own number[] the features of the frame that was last looked at
 ---@field place? integer of the stretch that plays; nil if the query holds a pose from elsewhere
+---@field state? number[] what learned networks last found
 ---@field has_pose boolean
 ---@field refusals integer
 ---@field astray number seconds for which what plays has been far from the wanted speed
@@ -52,7 +53,7 @@ end
 ---Puts what is wanted in the query, in the character's facing frame, and weighs every number of it.
 ---@param character sinew.Character
 ---@param playback sinew.MatchingPlayback
-local function ask(character, playback)
+function search.ask(character, playback)
   local query, scales, simulated, settings = playback.query, playback.scales, playback.body, playback.settings
   local sin, cos = math.sin(character.yaw), math.cos(character.yaw)
   for _, group in ipairs(playback.node.groups) do
@@ -92,26 +93,38 @@ local function group_cost(playback, group)
 end
 
 ---@param playback sinew.MatchingPlayback
----@param frame integer
 ---@param of_pose boolean the positions and velocities, or all the rest
----@return number
-local function cost_of(playback, frame, of_pose)
+---@return number # of the frame in `own`
+function search.cost(playback, of_pose)
   local cost = 0
-  playback.matches.database:read(frame, playback.own)
   for _, group in ipairs(playback.node.groups) do
     cost = cost + (group.is_of_pose == of_pose and group_cost(playback, group) or 0)
   end
   return cost
 end
 
----Leaves the inspector the wanted and the chosen trajectory, and each feature's cost.
----@param character sinew.Character
 ---@param playback sinew.MatchingPlayback
 ---@param frame integer
-local function explain(character, playback, frame)
-  local notes = { costs = {}, wanted = {}, chosen = {} }
-  ask(character, playback)
+---@param of_pose boolean
+---@return number
+local function cost_of(playback, frame, of_pose)
   playback.matches.database:read(frame, playback.own)
+  return search.cost(playback, of_pose)
+end
+
+---@param playback sinew.MatchingPlayback
+---@param cost number of the frame that plays
+---@return number # what another must cost less than
+function search.to_beat(playback, cost)
+  return cost * (1 - BETTER_BY) - playback.settings.stickiness * (1 + playback.unrest ^ 2)
+end
+
+---Leaves the inspector the wanted trajectory and that of the frame in `own`, and each feature's cost.
+---@param character sinew.Character
+---@param playback sinew.MatchingPlayback
+function search.explain(character, playback)
+  local notes = { costs = {}, wanted = {}, chosen = {} }
+  search.ask(character, playback)
   for index, group in ipairs(playback.node.groups) do
     notes.costs[index] = { name = group.name, cost = group_cost(playback, group) }
     for at = group.first, group.kind == "path" and group.last or 0, 2 do
@@ -131,8 +144,7 @@ local function find(playback, to_beat, ...)
   local settings, scales = playback.settings, playback.scales
   local limit = settings.pose_limit * (1 + RELENTS * playback.refusals)
   for try = 0, TRIES do
-    local bound = to_beat
-      and cost_of(playback, to_beat, false) * (1 - BETTER_BY) - settings.stickiness * (1 + playback.unrest ^ 2)
+    local bound = to_beat and search.to_beat(playback, cost_of(playback, to_beat, false))
     local frame, place, time = playback.matches.database:search(playback.query, scales, bound, ...)
     if not frame or try == TRIES or cost_of(playback, frame, true) <= limit then
       playback.refusals = try > 0 and not frame and playback.refusals + 1 or 0
@@ -176,7 +188,7 @@ function search.run(character, playback, time, plays_on)
     to_beat = plays_on and tags & needed == needed and tags & barred == 0 and playing or nil
     first, last = database:frame(playback.place, time - NEARBY), database:frame(playback.place, time + NEARBY)
   end
-  ask(character, playback)
+  search.ask(character, playback)
   if search.on_query then
     search.on_query(playback)
   end
@@ -194,7 +206,8 @@ function search.run(character, playback, time, plays_on)
     end
   end
   if character._inspection then
-    explain(character, playback, frame or playing)
+    database:read(frame or playing, playback.own)
+    search.explain(character, playback)
   end
   return place, found, gave_way
 end

@@ -45,7 +45,17 @@ function reel.measures(stretches)
   }
 end
 
----Cuts to a moment. The differences of pose and of root velocity die away over `blend`, or sooner at a run.
+---Cuts to the playback's new `clip`. The differences of pose and of root velocity die away over `blend`, or sooner at
+---a run.
+---@param character sinew.Character
+---@param playback table
+---@param blend number
+---@param phase? number
+function reel.enter(character, playback, blend, phase)
+  local hurry = math.max(math.sqrt(character.velocity:length() / (1.5 * character._scale)), 1)
+  core.node.enter(character._animator, playback.clip, blend / hurry, nil, true, false, nil, phase)
+end
+
 ---@param character sinew.Character
 ---@param playback table
 ---@param stretch { motion: sinew.Motion, loop: boolean }
@@ -54,8 +64,7 @@ end
 function reel.jump(character, playback, stretch, time, blend)
   local animator, phase = character._animator, time / stretch.motion.duration
   playback.clip, playback.stretch = core.node.add(animator, playback.id, "clip", stretch.loop, stretch.motion), stretch
-  local hurry = math.max(math.sqrt(character.velocity:length() / (1.5 * character._scale)), 1)
-  core.node.enter(animator, playback.clip, blend / hurry, nil, true, false, nil, phase)
+  reel.enter(character, playback, blend, phase)
   -- As after any seek, a footstep that has just been jumped over is still fired.
   core.node.seek(animator, playback.clip, phase)
 end

@@ -152,6 +152,16 @@ function Takes:quantile(measure, share)
   return values[math.floor(share * (#values - 1) + 1.5)]
 end
 
+---The speeds that the performer kept to, going forward.
+---@return number slowest, number walk, number run # metres a second
+function Takes:speeds()
+  local forward = check.is(self, "takes", "speeds: call it as takes:speeds()"):only { forward = { 0.5 } }
+  local walks = forward:only { tag = "walk" }
+  return walks:quantile("speed", 0.1) or 0,
+    walks:quantile("speed", 0.7) or 1.3,
+    forward:only({ tag = "run" }):quantile("speed", 0.6) or 1.3
+end
+
 ---A kept span on a model, as the engine takes it.
 ---@class sinew.Stretch
 ---@field take sinew.Take

@@ -1,0 +1,82 @@
+-- sinew train
+local core = require "sinew.core"
+local files = require "cli.files"
+local locations = require "sinew.locations"
+local model = require "sinew.model"
+local report = require "cli.report"
+local sinew = require "sinew"
+
+local BARS, COLUMNS = { "▁", "▂", "▃", "▄", "▅", "▆", "▇", "█" }, 32
+
+---@param stage sinew.Stage
+local function print_stage(stage)
+  local shown, bars = {}, {}
+  for column = 1, COLUMNS do
+    shown[column] = stage.losses[math.ceil(column * #stage.losses / COLUMNS)]
+  end
+  local low, high = math.min(table.unpack(shown)), math.max(table.unpack(shown))
+  for column, loss in ipairs(shown) do
+    bars[column] = BARS[1 + math.floor(7.99 * math.sqrt((loss - low) / math.max(high - low, 1e-9)))]
+  end
+  print(
+    ("%-13s %s %.4g after %d steps, %.0f s"):format(
+      stage.name,
+      table.concat(bars),
+      shown[COLUMNS],
+      stage.steps,
+      stage.seconds
+    )
+  )
+end
+
+---@param takes sinew.Takes
+---@param settings table
+---@param options table
+local function train_matching(takes, settings, options)
+  report.expect(not (options.poses or options.dimensions), "--poses and --dimensions are for a --style")
+  settings.width, settings.latents = options.width, options.latents
+  local learned, training = sinew.train(takes, settings)
+  learned:save(options.out)
+  for _, stage in ipairs(training.stages) do
+    print_stage(stage)
+  end
+  local unseen = training.unseen_error
+    and (", and %.2f cm on frames that were held out"):format(100 * training.unseen_error)
+  print(("decoded joints are off by %.2f cm%s"):format(100 * training.error, unseen or ""))
+  local line = "%s: %.2f MB, in place of %.2f MB of poses and features: %.1f times smaller"
+  print(line:format(options.out, learned.bytes / 1e6, training.replaced / 1e6, training.replaced / learned.bytes))
+end
+
+---@param options table
+return function(options)
+  local is_other = model.can_read(options.out) or locations.extension(options.out) == "lua"
+  report.expect(not is_other, options.out .. ": that is the name of another kind of file; try .model or .style")
+  report.expect(core.check_writable(options.out))
+  -- Matching steers, so by default it learns the locomotion, both ways round.
+  local is_chosen = options.style or options.only[1] or options.tag[1]
+  options.tag, options.mirror =
+    is_chosen and options.tag or { "locomotion" }, not options.no_mirror and not options.style or options.mirror
+  local _, takes = files.choose_takes(options)
+  local settings = {
+    model = options.model and sinew.load_humanoid(options.model),
+    effort = options.effort,
+    seed = options.seed,
+    plot = options.plot,
+  }
+  report.say(
+    ("training on %.0f s of %d takes%s"):format(
+      takes.seconds,
+      #takes,
+      options.mirror and ", with their mirror images" or ""
+    )
+  )
+  if not options.style then
+    return train_matching(takes, settings, options)
+  end
+  report.expect(not (options.width or options.latents), "--width and --latents are not for a --style")
+  settings.poses, settings.dimensions = options.poses, options.dimensions
+  local style, stages = sinew.train_style(takes, settings)
+  style:save(options.out)
+  print_stage(stages[1])
+  print(("%s: a style of %d poses"):format(options.out, #style.points))
+end

@@ -1,0 +1,81 @@
+-- What motion matching does otherwise when it has networks in place of takes.
+local check = require "sinew.check"
+local core = require "sinew.core"
+local features = require "sinew.matching.features"
+local reel = require "sinew.nodes.reel"
+local search = require "sinew.matching.search"
+
+local learned = {}
+
+local LONGEST_RUN = 3 -- seconds after which the stepper may have drifted, so that any jump will do
+
+---@param groups sinew.FeatureGroup[]
+---@param skeleton sinew.Skeleton
+---@return string
+local function in_words(groups, skeleton)
+  local words = {}
+  for index, group in ipairs(groups) do
+    local subject = group.is_of_pose and skeleton:name(group.subject) or group.wanted and "that is wanted" or ""
+    for _, seconds in ipairs(type(group.subject) == "table" and group.subject or {}) do
+      subject = ("%s%s%.4g"):format(subject, subject == "" and "" or " ", seconds)
+    end
+    words[index] = group.kind .. " " .. subject
+  end
+  return table.concat(words, ", ")
+end
+
+---@param definition table
+---@param model sinew.Model
+---@return sinew.Measures
+function learned.measure(definition, model)
+  local networks, name = definition.learned._networks, definition.learned._name
+  local fits, problem = networks:fits(model.skeleton)
+  if not fits then
+    check.fail("%s: %s", name, problem)
+  end
+  local own, given =
+    in_words(features.compile(definition.learned.features), model.skeleton), in_words(definition.groups, model.skeleton)
+  if own ~= given then
+    check.fail("%s: it was trained on other features. Its own are %s; those given are %s", name, own, given)
+  end
+  return {
+    duration = math.huge,
+    is_loop = true,
+    velocity = core.vec3(),
+    stride_time = 0,
+    events = { footstep = true },
+    networks = networks,
+    scales = networks.scales,
+  }
+end
+
+---Projects the query, and jumps to that if it beats playing on.
+---@param character sinew.Character
+---@param playback sinew.MatchingPlayback
+---@param seconds? number for which it has played since its last jump; nil if it does not play
+---@return boolean jumped
+function learned.search(character, playback, seconds)
+  local networks, query, own = playback.matches.networks, playback.query, playback.own
+  if not playback.has_pose then
+    table.move(networks.resting, 1, #playback.matches.scales, 1, query)
+  end
+  search.ask(character, playback)
+  local bound = seconds and seconds < LONGEST_RUN and search.to_beat(playback, search.cost(playback, false))
+  playback.state = playback.state or {}
+  networks:project(query, own, playback.state)
+  local jumps = not bound or search.cost(playback, false) + search.cost(playback, true) < bound
+  if not jumps then
+    networks:now(character._animator, playback.clip, own)
+  end
+  if character._inspection then
+    search.explain(character, playback)
+  end
+  if jumps then
+    playback.clip = core.node.add(character._animator, playback.id, "pose", true)
+    networks:play(character._animator, playback.clip, playback.state)
+    reel.enter(character, playback, playback.settings.blend)
+  end
+  return jumps
+end
+
+return learned

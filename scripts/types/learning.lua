@@ -1,0 +1,106 @@
+---@meta
+-- Styles, and the primitives under training and learned motion matching.
+
+---@class sinew.core
+local core = {}
+
+---A performer's likely poses, as the prior of the `optimize` solver.
+---@class sinew.PoseStyle
+---@field skeleton sinew.Skeleton that it was trained on
+---@field points number[][] `{ x, y }` on its map, of each pose that it keeps
+local PoseStyle = {}
+
+---@param path string
+function PoseStyle:save(path) end
+
+---The likeliest pose at a point of the map, over the origin and facing +Z.
+---@param x number
+---@param y number
+---@param out? sinew.Pose to write into
+---@return sinew.Pose
+---@return number certainty from 0, far from all that it learned, to nearly 1
+function PoseStyle:pose_at(x, y, out) end
+
+---@param path string
+---@return sinew.PoseStyle?, string?
+function core.read_style(path) end
+
+---@param path string
+---@return "matching"|"style"|nil
+function core.trained_kind(path) end
+
+---@class sinew.Networks
+---@field skeleton sinew.Skeleton
+---@field features table[] each a `kind`, with its group, its joint or seconds, and its weight
+---@field scales number[]
+---@field resting number[]
+---@field speeds number[]
+---@field bytes integer
+local Networks = {}
+
+---@param path string
+---@return sinew.Networks?, string?
+function core.read_networks(path) end
+
+---@param query number[]
+---@param features number[] gets those of what it finds
+---@param state number[] gets that
+function Networks:project(query, features, state) end
+
+---@param animator sinew.Animator
+---@param id integer of a new pose node
+---@param state number[]
+function Networks:play(animator, id, state) end
+
+---@param animator sinew.Animator
+---@param id integer
+---@param out number[] gets its features
+---@return number? seconds, number x, number z, number turn # nothing if the node does not play these networks
+function Networks:now(animator, id, out) end
+
+---@param animator sinew.Animator
+---@param id integer
+---@param out number[]
+function Networks:describe(animator, id, out) end
+
+---@param skeleton sinew.Skeleton
+---@return true?, string?
+function Networks:fits(skeleton) end
+
+---@param path string
+---@return true?, string?
+function Networks:save(path) end
+
+---@class sinew.Course
+local Course = {}
+
+---@param database sinew.Database
+---@param settings table
+---@param weights number[]
+---@param speeds number[]
+---@param solvers string
+---@return sinew.Course
+function core.course(database, settings, weights, speeds, solvers) end
+
+---@param steps integer
+---@return integer? stage, number share, number loss
+function Course:advance(steps) end
+
+---@return sinew.Networks, number seen, number unseen, number mean_pose
+function Course:result() end
+
+---@class sinew.Study
+local Study = {}
+
+---@param stretches sinew.Stretch[]
+---@param settings table
+---@param solvers string
+---@return sinew.Study
+function core.study(stretches, settings, solvers) end
+
+---@param steps integer
+---@return integer? stage, number share, number loss
+function Study:advance(steps) end
+
+---@return sinew.PoseStyle
+function Study:result() end
