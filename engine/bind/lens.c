@@ -76,7 +76,7 @@ static int triangulate(lua_State *L) {
     lua_rawgeti(L, 2, n);
     if (!lua_toboolean(L, 5)) continue;
     if (!lua_istable(L, 5)) bind_expected(L, 5, "pixels", "{ x, y } or false");
-    lua_rawgeti(L, 5, 1);
+    if (lua_rawgeti(L, 5, 1) == LUA_TNIL) continue; /* as `{ lens:project(point) }` is, behind the lens */
     lua_rawgeti(L, 5, 2);
     numbers[count] = n;
     views[count++] = (sn_view){camera, bind_float(L, 6, "a pixel's x"), bind_float(L, 7, "a pixel's y")};

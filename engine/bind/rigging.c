@@ -90,11 +90,13 @@ static int bind_meshes(lua_State *L) {
   binding.figure = read_figure(L);
   sn_error error;
   float outside = 0;
+  int loose = 0;
   bind_box *holder = bind_push_holder(L);
-  holder->object = sn_bind_meshes(&binding, &outside, &error);
+  holder->object = sn_bind_meshes(&binding, &outside, &loose, &error);
   if (!holder->object) bind_raise(L, "%s", error.message);
   bind_push_parts(L, holder);
-  return 1 + bind_push_number(L, outside);
+  lua_pushnumber(L, outside);
+  return 2 + bind_push_integer(L, loose);
 }
 
 void bind_open_rigging(lua_State *L) {

@@ -69,6 +69,7 @@ static bool add_frame(reader *r) {
 
 static bool read_values(reader *r, const char *name, const char *asf) {
   int b = sn_asf_find(&r->skeleton, name);
+  if (b < 0 && r->lines.is_unfinished) return SN_REFUSE(&r->lines, "cut short, at '%.40s'", name);
   if (b < 0) return SN_REFUSE(&r->lines, "%s has no bone '%.40s'; is it this motion's skeleton?", asf, name);
   const asf_bone *bone = &r->skeleton.bones[b];
   for (int n = 0; n < bone->freedom_count; n++) {

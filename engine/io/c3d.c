@@ -190,11 +190,13 @@ static bool open_file(c3d *file, sn_error *error) {
                  file->processor);
 }
 
-static sn_axis screen_up(const c3d *file) {
+/* Many writers say +Y whatever they mean, so only another axis counts as stated. */
+static sn_marker_space space_of(const c3d *file, const char *unit) {
   sn_label up = text_entry(file, "POINT", "Y_SCREEN", 0);
   const char *letter = up.text[0] && up.text[1] ? strchr("XYZ", up.text[1] & ~0x20) : NULL;
-  return letter && *letter ? (sn_axis)((up.text[0] == '-' ? SN_AXIS_NEGATIVE_X : SN_AXIS_X) + *letter - 'X')
-                           : SN_AXIS_Z;
+  if (!letter || !*letter) return (sn_marker_space){unit, SN_AXIS_Z, false};
+  sn_axis axis = (sn_axis)((up.text[0] == '-' ? SN_AXIS_NEGATIVE_X : SN_AXIS_X) + *letter - 'X');
+  return (sn_marker_space){unit, axis, axis != SN_AXIS_Y};
 }
 
 static sn_markers *read_markers(c3d *file, const sn_load_options *options, sn_load_report *report,
@@ -223,7 +225,7 @@ static sn_markers *read_markers(c3d *file, const sn_load_options *options, sn_lo
   read_points(file, &layout, markers);
   sn_label unit = text_entry(file, "POINT", "UNITS", 0);
   if (read_analog(file, &layout, markers, error) &&
-      sn_markers_finish(markers, (sn_marker_space){unit.text, screen_up(file)}, options, report, error))
+      sn_markers_finish(markers, space_of(file, unit.text), options, report, error))
     return markers;
   sn_markers_destroy(markers);
   return NULL;

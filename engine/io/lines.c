@@ -37,7 +37,8 @@ const char *sn_lines_word(sn_lines *lines, const char *blanks) {
 bool sn_lines_number(const sn_lines *lines, const char *word, const char *what, double *value) {
   const char *end = sn_text_number(word, value, NULL);
   if (end && !*end && fabs(*value) <= 1e9) return true;
-  if (*word) return SN_REFUSE(lines, "expected a number for %s, not '%.40s'", what, word);
+  if (*word && (*lines->rest || !lines->is_unfinished || word[strspn(word, "+-.0123456789eE")]))
+    return SN_REFUSE(lines, "expected a number for %s, not '%.40s'", what, word);
   return SN_REFUSE(lines, "expected a number for %s, but the %s", what,
                    lines->is_unfinished ? "file is cut short" : "line ends");
 }

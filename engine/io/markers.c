@@ -151,18 +151,18 @@ static bool measure_cloud(const sn_markers *markers, vec3s *low, vec3s *size) {
 }
 
 /* A body is longest along the up axis, and stands on a floor at 0. */
-static sn_axis guess_up(vec3s low, vec3s size, sn_axis usual) {
-  sn_axis best = usual;
+static sn_axis guess_up(vec3s low, vec3s size, sn_marker_space space) {
+  sn_axis usual = space.usual_up, best = usual;
   float best_score = -INFINITY, largest = fmaxf(glms_vec3_max(size), 1e-9f);
   for (sn_axis axis = SN_AXIS_X; axis <= SN_AXIS_NEGATIVE_Z; axis++) {
     int n = ((int)axis - SN_AXIS_X) % 3;
     bool negative = axis >= SN_AXIS_NEGATIVE_X;
     float bottom = (negative ? -low.raw[n] - size.raw[n] : low.raw[n]) / largest;
     float score = size.raw[n] / largest +
-                  (bottom < -0.1f  ? -0.6f
+                  (bottom < -0.1f  ? -0.3f
                    : bottom < 0.1f ? 0.35f
                                    : 0) +
-                  (axis == usual ? 0.4f
+                  (axis == usual ? (space.is_stated ? 0.85f : 0.4f)
                    : negative    ? -0.1f
                                  : 0);
     if (score > best_score) best_score = score, best = axis;
@@ -194,7 +194,7 @@ bool sn_markers_finish(sn_markers *markers, sn_marker_space space, const sn_load
     sn_report_warn(report, "the unit '%.100s' is not known", space.unit);
   if (report->unit_guessed) unit = largest > 400 ? 0.001 : largest > 10 ? 0.01 : 1;
   if (!(largest * unit < 1e6)) return SN_FAIL(error, "the markers lie %g m apart", largest * unit);
-  sn_report_set(report, unit, report->up_guessed ? guess_up(low, size, space.usual_up) : options->up);
+  sn_report_set(report, unit, report->up_guessed ? guess_up(low, size, space) : options->up);
   versors turn = sn_axis_to_y(report->up);
   for (vec3s *point = markers->points; point < markers->points + point_count(markers); point++)
     *point = q_rotate(turn, v3_scale(*point, (float)unit));

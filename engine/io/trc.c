@@ -127,7 +127,8 @@ static sn_markers *read_file(reader *r, const sn_load_options *options, sn_load_
   if (!markers) return sn_lines_complain(&r->lines, "%s", cause.message), NULL;
   for (int m = 0; m < count; m++) sn_label_set(&markers->labels[m], labels[m], strlen(labels[m]));
   if (read_rows(r, markers, report) &&
-      (sn_markers_finish(markers, (sn_marker_space){r->unit.text, SN_AXIS_Y}, options, report, &cause) ||
+      (sn_markers_finish(markers, (sn_marker_space){r->unit.text, SN_AXIS_Y, false}, options, report,
+                         &cause) ||
        SN_FAIL(r->lines.error, "%s: %s", r->lines.path, cause.message)))
     return markers;
   sn_markers_destroy(markers);

@@ -1,6 +1,7 @@
 #include "rig/cues.h"
 
-#define RETREAT 3.0f /* slabs by which a tip may come in from the sphere that it was embedded in */
+#define RETREAT 3.0f      /* slabs by which a tip may come in from the sphere that it was embedded in */
+#define FURTHEST_TIP 8.0f /* and those by which a limb's may go out from it */
 
 enum { DIAMETERS = 6, SECTIONS = 4, STATIONS = 40, MOST_TIP_POINTS = 20000 };
 
@@ -104,6 +105,8 @@ static void find_tips(sn_cues *cues) {
     for (int p = 0; p < cues->surface->point_count; p += stride) {
       vec3s point = cues->surface->points[p];
       int n = nearest_bone(cues, point);
+      /* The skin of a big head can be nearer to a hand than to its own bone. */
+      if (sn_spot_in_limb(fitting, n) && v3_distance(point, cues->ends[n]) > FURTHEST_TIP * slab) continue;
       float along = n ? v3_dot(v3_sub(point, start_of(cues, n)), axes[n]) : 0;
       furthest[n] = fmaxf(furthest[n], along);
       if (pass && along > 0 && along > furthest[n] - slab)

@@ -15,14 +15,18 @@ bool sn_spot_in_limb(const sn_fitting *fitting, int spot) {
   return false;
 }
 
-float sn_fitting_scale(const sn_fitting *fitting) {
-  vec3s low = v3_zero(), high = v3_zero(), size = v3_sub(fitting->high, fitting->low);
+static vec3s template_size(const sn_fitting *fitting) {
+  vec3s low = v3_zero(), high = v3_zero();
   for (int n = 0; n < fitting->count; n++) {
     low = glms_vec3_minv(low, fitting->spots[n].position);
     high = glms_vec3_maxv(high, fitting->spots[n].position);
   }
-  float length = high.z - low.z, height = high.y - low.y;
-  return length > height ? hypotf(size.y, size.z) / hypotf(height, length) : size.y / fmaxf(height, 1e-6f);
+  return v3_sub(high, low);
+}
+
+float sn_fitting_scale(const sn_fitting *fitting) {
+  vec3s size = v3_sub(fitting->high, fitting->low), own = template_size(fitting);
+  return own.z > own.y ? hypotf(size.y, size.z) / hypotf(own.y, own.z) : size.y / fmaxf(own.y, 1e-6f);
 }
 
 typedef struct work {
@@ -62,16 +66,24 @@ static float backwardness(const work *w) {
   return isfinite(ahead) ? clampf(0.5f - ahead / (0.04f * height), 0, 1) : 0.5f;
 }
 
+/* How far the mesh's height, against its width or length, is from the template's, if an axis is up. */
+static float ill_proportion(const work *w, const sn_fitting *fitting, int up) {
+  vec3s size = v3_sub(w->surface.high, w->surface.low), own = template_size(fitting);
+  float usual = own.y / fmaxf(own.x, own.z);
+  return fabsf(logf(size.raw[up] / fmaxf(size.x, size.raw[3 - up]) / usual));
+}
+
 /* The way that it already stands is favoured. */
 static bool choose_turn(work *w, const sn_fitting *fitting, versors *chosen, sn_error *error) {
   float best = INFINITY;
-  for (int tip = 0; tip < (fitting->may_turn ? 3 : 1); tip++) {
+  bool may_tip = fitting->may_turn && !(ill_proportion(w, fitting, 2) > ill_proportion(w, fitting, 1) + 0.5f);
+  for (int tip = 0; tip < (may_tip ? 3 : 1); tip++) {
     for (int quarter = 0; quarter < (fitting->may_turn ? 4 : 1); quarter++) {
       versors turn = q_mul(q_yaw((float)quarter * SN_PI / 2),
                            sn_quat_from_vector(v3(tip == 2 ? SN_PI / 2 : (float)-tip * SN_PI / 2, 0, 0)));
       if (!embed_turned(w, fitting, turn, error)) return false;
       float penalty = w->trial.penalty * (tip ? 1.3f : 1) + (tip ? 0.15f : 0) + (quarter ? 0.08f : 0) +
-                      0.25f * backwardness(w);
+                      (0.25f + 0.5f * w->trial.penalty) * backwardness(w);
       if (penalty < best) best = penalty, *chosen = turn;
     }
   }

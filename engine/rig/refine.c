@@ -8,6 +8,9 @@
 
 #define DAMPING 0.3 /* cues hold only near where they were read */
 #define PIN 100.0f
+/* Heights by which a joint may leave where it settled. Under a helmet or a cape, cues could lead it on and
+ * on. */
+#define TETHER 0.05f
 
 enum { ROUNDS = 36, MOST_TERMS = SN_MOST_CUES + 16 * SN_MOST_SPOTS, MOST_UNKNOWNS = 3 * SN_MOST_SPOTS };
 
@@ -17,6 +20,8 @@ typedef struct refiner {
   int groups[SN_MOST_SPOTS]; /* bones that grow and shrink together; each is named by its first */
   bool in_limb[SN_MOST_SPOTS], is_symmetric;
   float scale, middle;
+  bool has_settled;
+  vec3s settled[SN_MOST_SPOTS];
   int count;
   float terms[MOST_TERMS], base[MOST_TERMS], slopes[MOST_UNKNOWNS][MOST_TERMS];
   double normal[MOST_UNKNOWNS * MOST_UNKNOWNS], steps[MOST_UNKNOWNS];
@@ -65,6 +70,8 @@ static void add_places(refiner *r) {
     vec3s at = f->places[n], twin = f->places[spot->twin];
     if (spot->is_pinned) terms(r, v3_sub(at, spot->pin), glms_vec3_broadcast(PIN));
     if (spot->is_foot) term(r, at.y - f->low.y - r->scale * spot->position.y, 4);
+    if (r->has_settled)
+      term(r, fmaxf(v3_distance(at, r->settled[n]) - TETHER * (f->high.y - f->low.y), 0), 6);
     if (r->is_symmetric && spot->twin <= n)
       terms(r, v3_sub(v3(2 * r->middle - at.x, at.y, at.z), twin), glms_vec3_broadcast(6));
     else if (spot->twin < n)
@@ -140,7 +147,8 @@ bool sn_refine(sn_fitting *fitting, const sn_surface *surface, const sn_volume *
   memcpy(r->cues.ends, fitting->places, sizeof r->cues.ends);
   prepare(r);
   for (int round = 0; round < ROUNDS; round++) {
-    sn_cues_read(&r->cues, round >= ROUNDS / 3);
+    if (round == ROUNDS / 3) memcpy(r->settled, fitting->places, sizeof r->settled), r->has_settled = true;
+    sn_cues_read(&r->cues, r->has_settled);
     take_step(r);
   }
   for (int n = 0; n < fitting->count; n++)

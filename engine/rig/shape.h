@@ -14,14 +14,18 @@ typedef struct sn_figure {
 typedef struct sn_surface {
   vec3s *points, low, high;
   int *pieces;  /* for each point, some one point of all those that triangles join it to */
-  int *welded;  /* the point of each vertex, mesh after mesh */
+  int *welded;  /* the point of each vertex, mesh after mesh; -1 on a loose piece */
   int *corners; /* three points a triangle */
-  int point_count, triangle_count;
+  int vertex_count, point_count, triangle_count;
+  int loose_pieces;             /* that were left out */
   bool is_closed, is_one_piece; /* the second overlooks small parts, such as eyes */
 } sn_surface;
 
 bool sn_surface_gather(sn_surface *surface, const sn_figure *figure, sn_transform placement, sn_error *error);
 void sn_surface_free(sn_surface *surface);
+float sn_triangle_area(const sn_surface *surface, int triangle);
+/* A step of gathering, after which the pieces must be found again. */
+bool sn_surface_drop_loose(sn_surface *surface, sn_error *error);
 
 enum { SN_SKIN_VOXEL = 1, SN_INSIDE_VOXEL = 2 };
 

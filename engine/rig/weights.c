@@ -119,8 +119,9 @@ static bool fill_mesh(sn_mesh *to, sn_mesh *from, const sn_weigher *w, const int
     *vertex = from->vertices[v];
     vertex->position = sn_transform_point(binding->placement, skinned[v]);
     vertex->normal = sn_unit_normal(q_rotate(binding->placement.rotation, skinned[count + v]));
-    memcpy(vertex->weights, w->weights[welded[v]].weights, sizeof vertex->weights);
-    memcpy(vertex->bones, w->weights[welded[v]].bones, sizeof vertex->bones);
+    const sn_vertex *weighed = welded[v] < 0 ? &(sn_vertex){.weights = {1}} : &w->weights[welded[v]];
+    memcpy(vertex->weights, weighed->weights, sizeof vertex->weights);
+    memcpy(vertex->bones, weighed->bones, sizeof vertex->bones);
   }
   free(skinned);
   if (!done) return false;
@@ -151,7 +152,7 @@ static bool fill_model(sn_model *model, const sn_weigher *w, const sn_binding *b
          sn_measure_bulk(model->skeleton, model->meshes, model->mesh_count, error);
 }
 
-sn_model *sn_bind_meshes(const sn_binding *binding, float *outside, sn_error *error) {
+sn_model *sn_bind_meshes(const sn_binding *binding, float *outside, int *loose, sn_error *error) {
   sn_weigher w = {.skeleton = binding->pose->skeleton};
   sn_binding own = *binding;
   sn_pose *unmorphed = sn_pose_create(binding->figure.pose->skeleton);
@@ -163,6 +164,7 @@ sn_model *sn_bind_meshes(const sn_binding *binding, float *outside, sn_error *er
     sn_model_destroy(model);
     model = NULL;
   }
+  *loose = w.surface.loose_pieces;
   sn_pose_destroy(unmorphed);
   sn_surface_free(&w.surface);
   sn_volume_free(&w.volume);

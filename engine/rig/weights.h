@@ -17,8 +17,9 @@ typedef struct sn_binding {
 } sn_binding;
 
 /* Copies of the meshes, bound to a copy of the skeleton that has their morphs. `outside` gets the share of
- * the skeleton's bones that lie outside the body, and so have no weights. */
-sn_model *sn_bind_meshes(const sn_binding *binding, float *outside, sn_error *error);
+ * the skeleton's bones that lie outside the body, and so have no weights. `loose` gets the count of pieces
+ * that are no part of the body, and follow the first joint. */
+sn_model *sn_bind_meshes(const sn_binding *binding, float *outside, int *loose, sn_error *error);
 
 /* ---- Its stages ---- */
 

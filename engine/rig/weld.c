@@ -38,6 +38,14 @@ static int piece_of(int *pieces, int point) {
   return point;
 }
 
+float sn_triangle_area(const sn_surface *surface, int triangle) {
+  const int *corners = surface->corners + 3 * (size_t)triangle;
+  vec3s first = surface->points[corners[0]];
+  return v3_length(v3_cross(v3_sub(surface->points[corners[1]], first),
+                            v3_sub(surface->points[corners[2]], first))) /
+         2;
+}
+
 /* In a closed surface every edge has two triangles. */
 static void find_pieces(sn_surface *surface, keyed *edges, float *areas) {
   int count = 3 * surface->triangle_count;
@@ -52,12 +60,11 @@ static void find_pieces(sn_surface *surface, keyed *edges, float *areas) {
   surface->is_closed = count % 2 == 0;
   for (int n = 0; n + 1 < count; n += 2) surface->is_closed &= edges[n].key == edges[n + 1].key;
   float total = 0, largest = 0;
-  for (const int *corners = surface->corners; corners < surface->corners + count; corners += 3) {
-    vec3s first = surface->points[corners[0]];
-    float area = v3_length(
-        v3_cross(v3_sub(surface->points[corners[1]], first), v3_sub(surface->points[corners[2]], first)));
+  memset(areas, 0, (size_t)surface->point_count * sizeof *areas);
+  for (int t = 0; t < surface->triangle_count; t++) {
+    float area = sn_triangle_area(surface, t);
     total += area;
-    largest = fmaxf(largest, areas[surface->pieces[corners[0]]] += area);
+    largest = fmaxf(largest, areas[surface->pieces[surface->corners[3 * (size_t)t]]] += area);
   }
   surface->is_one_piece = largest > 0.9f * total;
 }
@@ -102,7 +109,8 @@ bool sn_surface_gather(sn_surface *surface, const sn_figure *figure, sn_transfor
   *surface = (sn_surface){.points = sn_allocate(count, sizeof(vec3s), error),
                           .pieces = sn_allocate(count, sizeof(int), error),
                           .welded = sn_allocate(count, sizeof(int), error),
-                          .corners = sn_allocate(corners, sizeof(int), error)};
+                          .corners = sn_allocate(corners, sizeof(int), error),
+                          .vertex_count = (int)count};
   vec3s *vertices = sn_allocate(count, sizeof *vertices, error);
   keyed *order = sn_allocate(count + corners, sizeof *order, error);
   float *areas = sn_allocate(count, sizeof *areas, error);
@@ -112,7 +120,9 @@ bool sn_surface_gather(sn_surface *surface, const sn_figure *figure, sn_transfor
     weld(surface, vertices, (int)count, order);
     take_triangles(surface, figure);
     find_pieces(surface, order, areas);
+    done = sn_surface_drop_loose(surface, error);
   }
+  if (done && surface->loose_pieces) find_pieces(surface, order, areas);
   free(vertices);
   free(order);
   free(areas);

@@ -17,7 +17,7 @@ return function(options)
     pins = pins or {}
     pins[pin.joint] = pin.place
   end
-  local result, warnings = sinew.rig(body, {
+  local result, warnings, places = sinew.rig(body, {
     template = options.template,
     pins = pins,
     weights = options.weights,
@@ -28,8 +28,7 @@ return function(options)
   })
   report.warnings { path = body.source.path, warnings = warnings }
   sinew.save(options.out, result)
-  local rest = result.skeleton:rest_pose()
-  for joint, name in ipairs(result.skeleton.joints) do
-    print(("%-20s %7.3f %7.3f %7.3f"):format(name, rest:position(joint):unpack()))
+  for _, name in ipairs(result.skeleton.joints) do
+    print(("%-20s %7.3f %7.3f %7.3f"):format(name, places[name]:unpack()))
   end
 end

@@ -5,7 +5,6 @@ local model = require "sinew.model"
 local report = require "cli.report"
 local sinew = require "sinew"
 
-local POOR_FIT = 0.03 -- metres
 local REPAIRS = {
   swap = "swapped back with %s",
   spike = "removed a spike of %.1f cm",
@@ -60,8 +59,5 @@ return function(options)
   )
   sinew.save(options.out, target and target:with_clips { body.clips[1]:retarget(target.skeleton) } or body)
   describe(body, solution)
-  local warnings = { solution.unplaced[1] and "labels not placed: " .. table.concat(solution.unplaced, ", ") }
-  warnings[#warnings + 1] = solution.error > POOR_FIT and "the fit is poor; are the labels and the marker set right?"
-    or nil
-  report.warnings { path = loaded.source.path, warnings = warnings }
+  report.warnings { path = loaded.source.path, warnings = solution.warnings }
 end

@@ -26,7 +26,7 @@ local vec3 = core.vec3
 
 local NAMES = { "head", "left_hand", "right_hand", "hips", "left_foot", "right_foot" }
 local FIELDS = { trackers = "string|function|nil", takes = "takes|nil", offsets = "table|nil", post = "table|nil" }
-local TRACKER_FIELDS, BY_NAME, POINTS = { position = "vec3", rotation = "quat|nil" }, {}, {}
+local TRACKER_FIELDS, BY_NAME, POINTS = { position = "vec3|table", rotation = "quat|nil" }, {}, {}
 for _, name in ipairs(NAMES) do
   BY_NAME[name], POINTS[name] = name == "head" and "table" or "table|nil", "vec3|table|nil"
 end
@@ -74,7 +74,8 @@ local function sense(character, options, dt)
       and check.fields(given[name], TRACKER_FIELDS, "trackers: " .. name)
     local offset = options.offsets and options.offsets[name] or ZERO
     offset = one and one.rotation and one.rotation * vec3(offset) or offset
-    seen[name] = one and { position = one.position - offset, rotation = one.rotation }
+    seen[name] = one
+      and { position = check.point(one.position, "trackers: " .. name) - offset, rotation = one.rotation }
     local step = one and own.points[name] and seen[name].position - own.points[name]
     local velocity = step and dt > 0 and step:length() < LEAP and step / dt or ZERO
     own.velocities[name] = (own.velocities[name] or ZERO):lerp(velocity, 1 - 0.5 ^ (dt / STEADIES))

@@ -130,5 +130,5 @@ function core.fit_template(meshes, pose, spots, may_turn) end
 ---@param offset sinew.Vec3
 ---@param turn sinew.Quat
 ---@param scale number
----@return table parts, number outside
+---@return table parts, number outside, integer loose
 function core.bind_meshes(meshes, pose, new_pose, method, solvers, offset, turn, scale) end

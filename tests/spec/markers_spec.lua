@@ -63,7 +63,9 @@ describe("a C3D file", function()
   end)
 
   it_with_corpus("from Vicon has its real gaps, and its analog samples", function()
-    local markers, missing = sinew.load(support.corpus .. "/markers/box_lift_gaps.c3d").markers, 0
+    local loaded = sinew.load(support.corpus .. "/markers/box_lift_gaps.c3d")
+    local markers, missing = loaded.markers, 0
+    assert.equal("Z", loaded.source.up:upper())
     for index = 1, #markers.labels do
       missing = missing + markers.frame_count - markers:seen(index)
     end
@@ -121,6 +123,7 @@ describe("an AMC file", function()
       damage.AMC:sub(1, -4),
       ASF
     )
+    fails("cut short, at 'upp'", load, "07_01.amc", damage.AMC:match "^(.*\nupp)er", ASF)
     fails("has no bone 'arm'", load, "07_01.amc", (damage.AMC:gsub("upper", "arm")), ASF)
     fails("a.asf:28: cut short", load, "a.asf", damage.ASF:sub(1, -7))
     fails("does not lead from the root", load, "a.asf", (damage.ASF:gsub("root upper", "lower upper")))

@@ -22,14 +22,27 @@ describe("rigging", function()
   end)
 
   it("keeps a pin, and scales to a height", function()
-    local rigged = sinew.rig(bare, {
+    local rigged, _, places = sinew.rig(bare, {
       pins = { left_lower_leg = { 0.09, 0.42, 0.01 }, Hips = { 0, 1, 0 } },
       turn = false,
       height = 0.9,
       weights = "nearest",
     })
+    near(sinew.vec3(0.09, 0.42, 0.01), places.LeftLeg, 1e-4)
     local size = 0.9 / bare.height
     near(sinew.vec3(0.09, 0.42, 0.01) * size, rigged.skeleton:rest_pose():position "LeftLeg", 0.003)
+  end)
+
+  it("leaves a floor and a far scrap out of the fit", function()
+    local extras =
+      "\nv -1 0 -1\nv 1 0 -1\nv 1 0 1\nv -1 0 1\nf -1 -2 -3 -4\nv 6 1 0\nv 6.1 1 0\nv 6 1.1 0\nf -1 -2 -3\n"
+    local path = support.folder { ["a.obj"] = support.read(bare.source.path) .. extras } .. "/a.obj"
+    local _, warnings, places =
+      sinew.rig(sinew.load(path, { unit = "m", up = "y" }), { turn = false, weights = "nearest" })
+    support.contains(warnings[1], "2 of its pieces")
+    for _, name in ipairs { "LeftHand", "RightHand", "LeftFoot", "Hips" } do
+      near(t_pose:position(name), places[name], 0.08)
+    end
   end)
 
   for _, method in ipairs { "heat", "nearest", "falloff" } do
@@ -55,6 +68,7 @@ describe("rigging", function()
       { template = { joints = { { "A", nil, { 0, 1, 0 } }, { "B", "C", { 0, 2, 0 } } } } }
     )
     fails("no bone of the skeleton lies inside", sinew.rig, bare, { skeleton = t_pose:copy():place { 9, 0, 0 } })
+    fails("Hips lies outside the mesh", sinew.rig, bare, { pins = { Hips = { 0, 97, 0 } } })
     fails("no mesh in it", sinew.rig, sinew.model { skeleton = mannequin.skeleton })
   end)
 
@@ -75,6 +89,16 @@ describe("rigging", function()
       rigging.check_weights(rigged)
     end)
   end
+
+  it_with_corpus("keeps the arms of a cartoon out of its helmet", function()
+    local knight, parts = sinew.load(support.corpus .. "/characters/Knight.glb"), {}
+    for _, mesh in ipairs(knight.meshes) do
+      parts[#parts + 1] = mesh.name:find "^Knight" and mesh or nil
+    end
+    local model, pose = sinew.model { skeleton = knight.skeleton, meshes = parts }, knight.skeleton:t_pose()
+    local rigged = sinew.rig(rigging.stripped(model, pose), { template = "stubby", turn = false, weights = "nearest" })
+    below(0.06, rigging.joint_error(rigged, model, pose))
+  end)
 
   it_with_corpus("puts a quadruped's paws where the fox has them", function()
     local fox = sinew.load(support.corpus .. "/characters/Fox.glb")

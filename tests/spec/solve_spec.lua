@@ -19,7 +19,7 @@ end
 describe("solving", function()
   it("finds the size and the motion of a performer", function()
     local body, solution = sinew.solve(damage.worn(require "sinew.assets.markers.cmu", walk, 0.85))
-    assert.same({ "cmu", {}, 41 }, { solution.set, solution.repairs, #solution.fitted })
+    assert.same({ "cmu", {}, {}, 41 }, { solution.set, solution.repairs, solution.warnings, #solution.fitted })
     below(0.002, solution.error)
     assert_follows(body, 0.85, 0.012)
   end)
@@ -32,6 +32,23 @@ describe("solving", function()
     local body, solution = sinew.solve(damage.changed(worn, tostring, labels), { set = set })
     assert.same({ 1, "swap", 1 }, { #solution.repairs, solution.repairs[1].kind, solution.repairs[1].first })
     assert_follows(body, 1, 0.03)
+  end)
+
+  it("undoes left-handed axes, and says which parts and frames it had nothing for", function()
+    local worn = damage.worn(require "sinew.assets.markers.cmu", walk)
+    local labels = worn.labels
+    local _, solution = sinew.solve(damage.changed(worn, function(frames)
+      for number, frame in ipairs(frames) do
+        for index, point in ipairs(frame) do
+          local is_seen = number > 2 and not (" LUPA LELB LFRM LWRA LWRB LFIN "):find(labels[index])
+          frame[index] = is_seen and point * sinew.vec3(-1, 1, 1)
+        end
+      end
+    end))
+    near(worn:position("RTOE", 9), solution.markers:position("RTOE", 9))
+    for _, words in ipairs { "mirror image", "the performer's: left arm", "in 2 frames" } do
+      support.contains(table.concat(solution.warnings), words)
+    end
   end)
 
   it("lists the labels of a set that it does not know, and says what is wrong with one", function()

@@ -4,6 +4,7 @@ local core = require "sinew.core"
 local locations = require "sinew.locations"
 local model = require "sinew.model"
 local progress = require "sinew.progress"
+local review = require "sinew.capture.review"
 local sets = require "sinew.capture.sets"
 local snapshot = require "sinew.snapshot"
 
@@ -29,6 +30,7 @@ local capture = {}
 ---@field fitted sinew.FittedMarker[]
 ---@field unplaced string[] labels that the set does not know
 ---@field error number the mean of the fitted markers' errors
+---@field warnings string[]
 
 local FIELDS = { set = "string|table|nil", subject = "string|nil", repair = "boolean|nil", picture = "string|nil" }
 local FRAMES_A_TURN = 200
@@ -62,11 +64,14 @@ function capture.solve(source, options)
     check.fail("%s: %s", path, problem)
   end
   snapshot.check(options.picture)
+  local pattern = require "sinew.assets.mannequin.skeleton"
+  local is_mirrored = review.is_mirrored(markers, chosen.placings, pattern)
+  markers = is_mirrored and review.mirror(markers) or markers
   local given, report = markers, progress "solving"
   if options.repair ~= false then
     markers, repairs = check.call(path, markers.repaired, markers)
   end
-  local solving, swaps = core.calibrate(markers, require "sinew.assets.mannequin.skeleton", chosen.placings)
+  local solving, swaps = core.calibrate(markers, pattern, chosen.placings)
   if not solving then
     check.fail("%s: %s", path, swaps)
   end
@@ -84,6 +89,14 @@ function capture.solve(source, options)
     solution.fitted[index] =
       { label = markers.labels[marker], joint = clip.skeleton:name(placing.joint), offset = offset, error = miss }
     solution.error = solution.error + miss / #chosen.placings
+  end
+  solution.warnings = review.warnings(solution, clip)
+  if is_mirrored then
+    table.insert(solution.warnings, 1, "the markers are a mirror image, as from left-handed axes, so X was negated")
+  end
+  if chosen.others[1] then
+    local line = "the subject '%s' was solved, and not %s"
+    table.insert(solution.warnings, line:format(chosen.subject, table.concat(chosen.others, ", ")))
   end
   local body = model.new { skeleton = clip.skeleton, clips = { clip } }
   if options.picture then

@@ -96,7 +96,7 @@ local function place_all(markers, places, subject)
       and #placings < MOST
     then
       taken[key], placings[#placings + 1] = true, check.merge(places[key], { marker = index })
-    elseif not label:find "%*" then
+    elseif not label:find "%*" and (prefix or subject) == subject then
       unplaced[#unplaced + 1] = label
     end
   end
@@ -123,6 +123,7 @@ end
 ---@field subject string
 ---@field placings table[]
 ---@field unplaced string[]
+---@field others string[] subjects, unless one was asked for
 
 ---Of the sets and the file's subjects, the two that place most markers.
 ---@param markers sinew.Markers
@@ -146,6 +147,10 @@ function sets.choose(markers, source, subject)
     end
   end
   if #best.placings >= FEWEST then
+    best.others = {}
+    for _, own in ipairs(subjects_of(markers, subject)) do
+      best.others[#best.others + 1] = own ~= best.subject and ("'%s'"):format(own) or nil
+    end
     return best
   end
   local problem = "%s %d of the %d labels, and %d are needed; write a marker set for them. Not placed: %s"

@@ -30,7 +30,7 @@ local FIELDS = {
 }
 local SHORTEST, TALLEST, USUAL = 0.5, 3, 1.75 -- metres, of a humanoid whose unit was guessed
 local GOOD, DOUBTFUL = 0.3, 0.5 -- penalties
-local MOSTLY_INSIDE = 0.25 -- the share of the bones that may lie outside
+local MOSTLY_INSIDE, MOSTLY_OUTSIDE = 0.25, 0.7 -- shares of the bones that lie outside
 local NO_TURN = core.quat()
 
 ---@param body sinew.Model
@@ -42,12 +42,18 @@ end
 ---@param spots table[]
 ---@param numbers table<string, integer>
 ---@param pins table<string, sinew.Vec3>
-local function pin(spots, numbers, pins)
-  local roles = require("sinew.assets.mannequin.skeleton").humanoid
+---@param body sinew.Model
+local function pin(spots, numbers, pins, body)
+  local roles, low, high = require("sinew.assets.mannequin.skeleton").humanoid, body:bounds(standing(body))
   for _, name in ipairs(check.sorted_keys(pins)) do
     local number = numbers[name] or numbers[roles[name] or false]
-    spots[number or check.fail("pins: %s", check.unknown("joint", name, check.sorted_keys(numbers)))].pin =
-      check.point(pins[name], "pins: " .. name)
+    local spot = spots[number or check.fail("pins: %s", check.unknown("joint", name, check.sorted_keys(numbers)))]
+    spot.pin = check.point(pins[name], "pins: " .. name)
+    local beyond = math.max(math.max((low - spot.pin):unpack()), (spot.pin - high):unpack())
+    if beyond > 0.02 * low:distance(high) then
+      local box = ("%.3g, %.3g, %.3g"):rep(2, " to "):format(low.x, low.y, low.z, high:unpack())
+      check.fail("pins: %s lies outside the mesh, which reaches from %s as it was loaded", name, box)
+    end
   end
 end
 
@@ -58,7 +64,7 @@ end
 ---@return table
 local function fit(body, source, options, what)
   local spots, numbers = template.spots(source)
-  pin(spots, numbers, options.pins or {})
+  pin(spots, numbers, options.pins or {}, body)
   local may_turn, found = options.turn ~= false and not body.skeleton.humanoid, { spots = spots }
   found.places, found.turn, found.low, found.high, found.penalty =
     check.call(what, core.fit_template, body.meshes, standing(body), spots, may_turn)
@@ -116,6 +122,7 @@ end
 ---@param options? sinew.RigOptions
 ---@return sinew.Model
 ---@return string[] warnings
+---@return table<string, sinew.Vec3> places of the joints as the mesh was loaded, as pins are given
 function rig.rig(source, options)
   options = check.fields(options or {}, FIELDS, "rig")
   local body = type(check.is(source, "string|model", "rig")) == "string" and model.load(source) or source
@@ -138,9 +145,9 @@ function rig.rig(source, options)
     poses[1], offset, turn, scale = embed(body, options, what, warn)
   end
   report(0.6)
-  local parts, outside, bound, problem = nil, math.huge, nil, nil
+  local parts, outside, loose, bound, problem = nil, math.huge, 0, nil, nil
   for _, pose in ipairs(poses) do
-    local ok, own, share = pcall(
+    local ok, own, share, pieces = pcall(
       core.bind_meshes,
       body.meshes,
       standing(body),
@@ -153,13 +160,18 @@ function rig.rig(source, options)
     )
     problem = problem or not ok and check.without_place(own)
     if ok and share < outside then
-      parts, outside, bound = own, share, pose
+      parts, outside, loose, bound = own, share, pieces, pose
     end
   end
   if not parts then
     check.fail("%s: %s", what, problem)
+  elseif outside > MOSTLY_OUTSIDE and options.skeleton then
+    check.fail("%s: %.0f %% of the bones lie outside the mesh; are the two in one place and unit?", what, 100 * outside)
   elseif outside > MOSTLY_INSIDE then
     warn("%.0f %% of the bones lie outside the mesh, and have no weights", 100 * outside)
+  end
+  if loose > 0 then
+    warn("%d of its pieces are a floor or lie far from the body, and only follow the root", loose)
   end
   for index, clip in ipairs(clips) do
     parts.clips[index] = clip:retarget(parts.skeleton)
@@ -178,7 +190,11 @@ function rig.rig(source, options)
       core.bake({ poses = { bound } }):retarget(result.skeleton):sample(0)
     )
   end
-  return result, warnings
+  local places = {}
+  for joint, name in ipairs(bound.skeleton.joints) do
+    places[name] = turn:inverse() * (bound:position(joint) - offset) / scale
+  end
+  return result, warnings, places
 end
 
 local rigged = setmetatable({}, { __mode = "k" })

@@ -1,0 +1,119 @@
+-- What is amiss with a take's markers, or with what was solved from them.
+local core = require "sinew.core"
+
+local review = {}
+
+local SAMPLES = 40
+local POOR_FIT = 0.03 -- metres
+local UP = core.vec3(0, 1, 0)
+local PARTS = { "head", "left_upper_arm", "right_upper_arm", "left_upper_leg", "right_upper_leg" }
+
+---@param skeleton sinew.Skeleton
+---@param joint integer
+---@return string? # the one of PARTS that it belongs to
+local function part_of(skeleton, joint)
+  for _, part in ipairs(PARTS) do
+    if joint == skeleton:index(part) or skeleton:descends(joint, part) then
+      return part
+    end
+  end
+end
+
+---The determinant of the covariance of some pairs of points. It is negative if one side mirrors the other.
+---@param pairs_of_points sinew.Vec3[][]
+---@return number
+local function handedness(pairs_of_points)
+  local middle, rows = core.vec3(), { core.vec3(), core.vec3(), core.vec3() }
+  for _, pair in ipairs(pairs_of_points) do
+    middle = middle + pair[1] / #pairs_of_points
+  end
+  for _, pair in ipairs(pairs_of_points) do
+    for axis, along in ipairs { (pair[1] - middle):unpack() } do
+      rows[axis] = rows[axis] + pair[2] * along
+    end
+  end
+  return rows[1]:cross(rows[2]):dot(rows[3])
+end
+
+---True if the trunk and the head are the mirror image of the set's all through the take, as from a left-handed system.
+---@param markers sinew.Markers
+---@param placings table[]
+---@param skeleton sinew.Skeleton that the set is for
+---@return boolean
+function review.is_mirrored(markers, placings, skeleton)
+  local rest, mirrored, plain = skeleton:rest_pose(), 0, 0
+  for sample = 1, SAMPLES do
+    local frame, points = math.ceil(sample * markers.frame_count / SAMPLES), {}
+    for _, placing in ipairs(placings) do
+      local seen = (part_of(skeleton, placing.joint) or "head") == "head" and markers:position(placing.marker, frame)
+      points[#points + 1] = seen and { rest:to_world(placing.joint, placing.offset), seen } or nil
+    end
+    local sign = #points >= 5 and handedness(points) or 0
+    mirrored, plain = mirrored + (sign < -1e-6 and 1 or 0), plain + (sign > 0 and 1 or 0)
+  end
+  return mirrored > 9 * plain
+end
+
+---@param markers sinew.Markers
+---@return sinew.Markers # with X negated
+function review.mirror(markers)
+  local frames, labels, flip = {}, markers.labels, core.vec3(-1, 1, 1)
+  for frame = 1, markers.frame_count do
+    frames[frame] = {}
+    for index = 1, #labels do
+      local seen = markers:position(index, frame)
+      frames[frame][index] = seen and seen * flip or false
+    end
+  end
+  return core.markers { labels = labels, rate = markers.rate, frames = frames }
+end
+
+---@param solution sinew.Solved
+---@return integer # of frames in which under three of the fitted markers are seen
+local function blind_frames(solution)
+  local count = 0
+  for frame = 1, solution.markers.frame_count do
+    local seen = 0
+    for _, fitted in ipairs(solution.fitted) do
+      seen = seen + (seen < 3 and solution.markers:position(fitted.label, frame) and 1 or 0)
+    end
+    count = count + (seen < 3 and 1 or 0)
+  end
+  return count
+end
+
+---@param clip sinew.Clip
+---@return boolean
+local function is_ever_upright(clip)
+  for sample = 0, SAMPLES do
+    if (clip:sample(clip.duration * sample / SAMPLES):rotation "hips" * UP).y > 0.5 then
+      return true
+    end
+  end
+  return false
+end
+
+---@param solution sinew.Solved
+---@param clip sinew.Clip
+---@return string[]
+function review.warnings(solution, clip)
+  local warnings, marked, bare, blind = {}, {}, {}, blind_frames(solution)
+  for _, fitted in ipairs(solution.fitted) do
+    marked[part_of(clip.skeleton, clip.skeleton:index(fitted.joint)) or "trunk"] = true
+  end
+  for _, part in ipairs(PARTS) do
+    bare[#bare + 1] = not marked[part] and part:gsub("_upper_", " ") or nil
+  end
+  for _, warning in ipairs {
+    #solution.unplaced > 0 and "labels not placed: " .. table.concat(solution.unplaced, ", "),
+    #bare > 0 and "these have no markers, so their motion is not the performer's: " .. table.concat(bare, ", "),
+    blind > 0 and ("in %d frames under three markers are seen, so those poses are guesses"):format(blind),
+    not is_ever_upright(clip) and "the performer is never upright; is the up axis right?",
+    solution.error > POOR_FIT and "the fit is poor; are the labels and the marker set right?",
+  } do
+    warnings[#warnings + 1] = warning or nil
+  end
+  return warnings
+end
+
+return review
