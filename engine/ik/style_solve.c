@@ -6,11 +6,13 @@
 
 #include <string.h>
 
-#define PRIOR_GAIN 0.03f  /* a pull of one deviation then costs as much as missing by 0.2 % of the reach */
-#define LAST_GAIN 1e-4f   /* of that, for the last descent, which is to meet the goals */
-#define EAGERNESS 1.5f    /* turns alone would creep */
-#define LONGEST_MOVE 0.5f /* widths of the kernel */
-#define LOYALTY 2.0       /* by which another start must be likelier than the last solve's */
+#define PRIOR_GAIN 0.03f    /* a pull of one deviation then costs as much as missing by 0.2 % of the reach */
+#define LAST_GAIN 1e-4f     /* of that, for the last descent, which is to meet the goals */
+#define EAGERNESS 1.5f      /* turns alone would creep */
+#define LONGEST_MOVE 0.5f   /* widths of the kernel */
+#define LONGEST_DRIFT 0.02f /* the same, going on from the last solve */
+#define LEAST_GAIN 0.01
+#define LOYALTY 12.0 /* by which another start must be likelier than the last solve's */
 
 enum { ROUNDS = 5, ROUND_ITERATIONS = 4 };
 
@@ -18,6 +20,7 @@ typedef struct attempt {
   float latent[SN_MAX_LATENTS];
   float yaw;
   vec3s root;
+  bool stands; /* over its root's place, at the height that the style gives */
   double cost;
 } attempt;
 
@@ -42,6 +45,7 @@ static float try_worlds(const sn_ik *ik, const sn_transform *worlds, const sn_ik
   }
   bool is_free = ik->setup.free_root && total > 0;
   own = is_free ? v3_scale(own, 1 / total) : root, wanted = is_free ? v3_scale(wanted, 1 / total) : a->root;
+  if (a->stands) own.y = wanted.y = 0;
   /* The best turn is the angle of these sums. The way that it faces now has a small say. */
   float habit = (ik->setup.free_root ? 0.0005f : 0.03f) * height * height, sine = habit * sinf(a->yaw),
         cosine = habit * cosf(a->yaw), cost = 2 * habit;
@@ -81,7 +85,8 @@ static void set_reference(sn_ik *ik, const sn_prediction *prediction, const atte
   sn_pose_decode(ik->setup.style->mean_pose, prediction->code, ik->reference);
   sn_pose_set_world_rotation(ik->reference, root,
                              q_mul(q_yaw(a->yaw), sn_pose_world(ik->reference, root).rotation));
-  sn_pose_set_world_position(ik->reference, root, a->root);
+  float height = a->stands ? sn_world_position(ik->reference, root).y : a->root.y;
+  sn_pose_set_world_position(ik->reference, root, v3(a->root.x, height, a->root.z));
 }
 
 /* The root is pulled upright, and hardly at all about the vertical. A joint with limits has other axes than
@@ -121,7 +126,8 @@ static double unlikelihood(const sn_ik *ik, const attempt *a, float variance) {
 }
 
 /* One step of Gauss and Newton's. */
-static void move_latent(const sn_ik *ik, const sn_prediction *p, const float *code, attempt *a) {
+static void move_latent(const sn_ik *ik, const sn_prediction *p, const float *code, float longest,
+                        attempt *a) {
   const sn_style *style = ik->setup.style;
   int q = style->dimensions;
   double normal[SN_MAX_LATENTS * SN_MAX_LATENTS] = {0}, steps[SN_MAX_LATENTS] = {0}, strain = 0, length = 0;
@@ -144,30 +150,47 @@ static void move_latent(const sn_ik *ik, const sn_prediction *p, const float *co
   sn_cholesky_solve(normal, steps, q);
   for (int i = 0; i < q; i++) length += steps[i] * steps[i] * style->sharpness;
   for (int i = 0; i < q && isfinite(length); i++)
-    a->latent[i] += (float)(steps[i] * fmin(EAGERNESS, LONGEST_MOVE / sqrt(length + 1e-30)));
+    a->latent[i] += (float)(steps[i] * fmin(EAGERNESS, longest / sqrt(length + 1e-30)));
 }
 
-/* Leaves its pose in `ik->styled`, and its prediction as the reference. */
-static void refine(sn_ik *ik, const sn_ik_goal *goals, attempt *a, int rounds) {
-  const sn_style *style = ik->setup.style;
+/* Poses `ik->styled` at the attempt's point, and fills its cost. */
+static void try_out(sn_ik *ik, const sn_ik_goal *goals, attempt *a, sn_prediction *prediction) {
+  sn_style_predict(ik->setup.style, a->latent, true, prediction);
+  set_reference(ik, prediction, a);
+  set_pulls(ik, PRIOR_GAIN / prediction->variance);
+  sn_pose_copy(ik->styled, ik->reference);
+  descend(ik, ik->styled, goals, ROUND_ITERATIONS);
+  a->cost = unlikelihood(ik, a, prediction->variance);
+}
+
+/* The attempt that the pose in `ik->styled` suggests. That pose is spoilt. */
+static attempt next_attempt(sn_ik *ik, const sn_prediction *prediction, attempt a, float longest) {
   int root = sn_skeleton_root(ik->skeleton);
+  float code[SN_MOST_CODE], yaw = sn_pose_facing(ik->styled).yaw;
+  a.yaw = ik->setup.free_root ? yaw : a.yaw;
+  a.root = sn_world_position(ik->styled, root);
+  sn_pose_set_world_rotation(ik->styled, root, q_mul(q_yaw(-yaw), sn_pose_world(ik->styled, root).rotation));
+  sn_pose_encode(ik->setup.style->mean_pose, ik->styled, code);
+  move_latent(ik, prediction, code, longest, &a);
+  return a;
+}
+
+/* A move that gains nothing is taken half back, or the pose would shiver under goals that hold still. */
+static attempt refine(sn_ik *ik, const sn_ik_goal *goals, attempt trial, int rounds, float longest) {
+  attempt best = trial;
   sn_prediction prediction;
   for (int round = 0; round < rounds; round++) {
-    sn_style_predict(style, a->latent, round + 1 < rounds, &prediction);
-    set_reference(ik, &prediction, a);
-    set_pulls(ik, PRIOR_GAIN / prediction.variance);
-    sn_pose_copy(ik->styled, ik->reference);
-    descend(ik, ik->styled, goals, ROUND_ITERATIONS + 2 * (round + 1 == rounds));
-    a->cost = unlikelihood(ik, a, prediction.variance);
-    if (round + 1 == rounds) break;
-    float code[SN_MOST_CODE];
-    a->yaw = ik->setup.free_root ? sn_pose_facing(ik->styled).yaw : a->yaw;
-    a->root = sn_world_position(ik->styled, root);
-    versors turn = q_yaw(-sn_pose_facing(ik->styled).yaw);
-    sn_pose_set_world_rotation(ik->styled, root, q_mul(turn, sn_pose_world(ik->styled, root).rotation));
-    sn_pose_encode(style->mean_pose, ik->styled, code);
-    move_latent(ik, &prediction, code, a);
+    try_out(ik, goals, &trial, &prediction);
+    if (round == 0 || trial.cost < best.cost - LEAST_GAIN) {
+      best = trial;
+      trial = next_attempt(ik, &prediction, best, longest);
+      continue;
+    }
+    trial.yaw = best.yaw + sn_wrap_angle(trial.yaw - best.yaw) / 2;
+    for (int d = 0; d < ik->setup.style->dimensions; d++)
+      trial.latent[d] = (trial.latent[d] + best.latent[d]) / 2;
   }
+  return best;
 }
 
 /* Joints above the root stay as they are. */
@@ -185,21 +208,62 @@ static void hand_over(const sn_ik *ik, sn_pose *pose, float weight) {
   sn_pose_set_world_rotation(pose, root, sn_quat_slerp(from.rotation, to.rotation, weight));
 }
 
+/* The height of the lowest joint in a skeleton's T-pose. */
+static float sole_level(const sn_skeleton *skeleton) {
+  float level = INFINITY;
+  for (int j = sn_skeleton_root(skeleton); j < skeleton->joint_count; j++)
+    level = fminf(level, skeleton->t_world[j].position.y);
+  return level;
+}
+
+/* Fitting may have tilted a standing body off the floor, or into it. */
+static void set_down(sn_ik *ik) {
+  const sn_skeleton *skeleton = ik->skeleton;
+  sn_transform worlds[skeleton->joint_count];
+  sn_pose_world_all(ik->styled, worlds);
+  float sole = sole_level(skeleton) - 0.015f * skeleton->height, gap = INFINITY;
+  for (int j = ik->setup.root; j < skeleton->joint_count; j++)
+    if (sn_skeleton_descends(skeleton, j, ik->setup.root))
+      gap = fminf(gap, worlds[j].position.y -
+                           fminf(skeleton->t_world[j].position.y - sole, 0.04f * skeleton->height));
+  sn_pose_set_world_position(ik->styled, ik->setup.root,
+                             v3_step(worlds[ik->setup.root].position, v3_axis(1), -gap));
+}
+
+/* A free root would carry any pose at all to one goal, unless that is a goal which the body rests on. */
+static bool has_lone_goal(const sn_ik *ik, const sn_ik_goal *goals) {
+  const sn_transform *rest = ik->skeleton->t_world;
+  int count = 0;
+  for (int n = 0; n < ik->setup.goal_count; n++) {
+    int joint = ik->goal_joints[n];
+    bool bears = joint == ik->setup.root ||
+                 rest[joint].position.y < (rest[ik->setup.root].position.y + sole_level(ik->skeleton)) / 2;
+    count += goals[n].position_weight > 0 ? 1 + bears : 0;
+  }
+  return count <= 1;
+}
+
 void sn_solve_with_style(sn_ik *ik, sn_pose *pose, const sn_ik_goal *goals, float weight) {
   attempt given = {.yaw = sn_pose_facing(pose).yaw, .root = sn_world_position(pose, ik->setup.root)};
+  given.stands = ik->setup.free_root && has_lone_goal(ik, goals);
+  ik->setup.free_root &= !given.stands;
   attempt fresh = nearest_known(ik, goals, &given), last = fresh;
   ik->iterations = 0;
   if (ik->has_latent) {
     memcpy(last.latent, ik->latent, sizeof last.latent);
-    last.yaw = ik->setup.free_root && fabsf(sn_wrap_angle(ik->yaw - fresh.yaw)) < 1 ? ik->yaw : fresh.yaw;
-    refine(ik, goals, &fresh, ROUNDS / 2);
+    last.yaw = ik->setup.free_root ? ik->yaw : given.yaw + clampf(sn_wrap_angle(ik->yaw - given.yaw), -1, 1);
+    last = refine(ik, goals, last, ROUNDS - 2, LONGEST_DRIFT);
   }
-  refine(ik, goals, &last, ROUNDS - ik->has_latent);
-  if (ik->has_latent && fresh.cost < last.cost - LOYALTY) refine(ik, goals, (last = fresh, &last), 1);
+  fresh = refine(ik, goals, fresh, ik->has_latent ? 2 : ROUNDS, LONGEST_MOVE);
+  if (!ik->has_latent || fresh.cost < last.cost - LOYALTY) last = fresh;
+  try_out(ik, goals, &last, &(sn_prediction){0});
   for (sn_link *link = ik->links; link < ik->links + ik->link_count; link++)
     link->pull_axes = v3_scale(link->pull_axes, LAST_GAIN);
   sn_pose_copy(ik->reference, ik->styled);
+  for (int n = 0; given.stands && n < 3; n++) descend(ik, ik->styled, goals, ROUND_ITERATIONS), set_down(ik);
   descend(ik, ik->styled, goals, 3 * ROUND_ITERATIONS);
+  ik->setup.free_root |= given.stands;
+  if (given.stands && !ik->met) descend(ik, ik->styled, goals, ROUND_ITERATIONS);
   if (!isfinite(ik->cost)) return;
   memcpy(ik->latent, last.latent, sizeof last.latent);
   ik->has_latent = true, ik->yaw = last.yaw;

@@ -1,6 +1,7 @@
 -- sinew info
 local files = require "cli.files"
 local json = require "dkjson"
+local trained_info = require "cli.trained_info"
 
 local JSON_VERSION = 1
 local KEY_ORDER = {
@@ -33,6 +34,13 @@ local KEY_ORDER = {
   "label",
   "missing",
   "channels",
+  "poses",
+  "features",
+  "position",
+  "velocity",
+  "path",
+  "heading",
+  "weight",
   "warnings",
 }
 
@@ -174,10 +182,16 @@ end
 
 ---@param options table
 return function(options)
-  local loaded = files.load(options.file, options)
-  local facts = describe(loaded)
+  local trained = trained_info.describe(options.file)
+  local loaded = not trained and files.load(options.file, options)
+  local facts = trained or describe(loaded)
+  if trained then
+    facts.version, facts.file, facts.height = JSON_VERSION, valid_utf8(options.file), rounded(facts.height)
+  end
   if options.json then
     print(json.encode(facts, { indent = true, keyorder = KEY_ORDER }))
+  elseif trained then
+    trained_info.print(facts)
   else
     print_facts(facts, loaded.source)
   end

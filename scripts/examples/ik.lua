@@ -1,9 +1,10 @@
--- Drag the balls with the mouse, and compare the solvers.
+-- Drag the balls with the mouse, and compare the solvers. The last is `optimize` with a learned style.
 local sinew = require "sinew"
+local styles = require "ik.styles"
 
 local camera, draw, input = sinew.camera, sinew.draw, sinew.input
 
-local SOLVERS = { "two_bone", "ccd", "fabrik", "transpose", "pseudoinverse", "dls", "optimize" }
+local SOLVERS = { "two_bone", "ccd", "fabrik", "transpose", "pseudoinverse", "dls", "optimize", "style" }
 local LIMBS = {
   { root = "left_upper_arm", joint = "left_hand", start = { 0.24, 0.92, 0.16 } },
   { root = "right_upper_arm", joint = "right_hand", start = { -0.17, 0.62, 0.2 } },
@@ -13,11 +14,20 @@ local LIMBS = {
 local GRAB_POINTS = 24
 
 local options = sinew.options("Drag inverse kinematics targets.", {
-  { "--model FILE", "A humanoid.", default = "mannequin" },
-  { "--solver NAME", "The one to start with.", default = "dls", choices = SOLVERS },
+  { "--model FILE", "A humanoid; by default the mannequin, or the body of the styles or takes." },
+  { "--solver NAME", "The one to start with; by default dls, or else style.", choices = SOLVERS },
+  { "--style FILES", "What `sinew train --style` made, with commas between several." },
+  { "--clips DIR", "Takes to learn styles from, as they are chosen; by default the mannequin's clips." },
 })
 
-local model = sinew.load_humanoid(options.model)
+local choices = styles.of_files(options.style)
+local takes = (options.clips or not choices[1]) and sinew.takes(options.clips or "mannequin")
+local model = options.model and sinew.load_humanoid(options.model)
+  or choices[1] and sinew.model { skeleton = choices[1].get().skeleton }
+  or takes.model
+for _, choice in ipairs(takes and styles.of_takes(takes, model) or {}) do
+  choices[#choices + 1] = choice
+end
 local height = model.skeleton.height
 local standing = sinew.load("mannequin").clips.idle:retarget(model.skeleton):in_place():sample(0)
 
@@ -25,6 +35,8 @@ for index, name in ipairs(SOLVERS) do
   input.bind(name, tostring(index))
 end
 input.bind("limits", "l")
+input.bind("next_style", "s")
+input.bind("let_go", "f")
 input.bind("drag", "mouse_left")
 input.bind("orbit", "mouse_right")
 
@@ -35,6 +47,13 @@ local function prepare(state)
   local limits, goals, solvers = state.limits and state.solver ~= "two_bone" and "humanoid" or nil, {}, {}
   for index, limb in ipairs(LIMBS) do
     goals[index] = { joint = limb.joint, rotation_weight = 0.1 }
+  end
+  if state.solver == "style" then
+    local problem = { solver = "optimize", goals = goals, limits = limits, free_root = true }
+    problem.style = choices[state.style].get()
+    return { sinew.ik.prepare(model.skeleton, problem) }
+  end
+  for index, limb in ipairs(LIMBS) do
     solvers[index] = sinew.ik.prepare(
       model.skeleton,
       { solver = state.solver, root = limb.root, goals = { goals[index] }, limits = limits }
@@ -55,23 +74,33 @@ local function prepare(state)
   }
 end
 
+---A style needs only some of the goals. The other balls ride on their joints.
+---@param state table
+---@param index integer
+---@return boolean
+local function is_loose(state, index)
+  return state.solver == "style" and state.loose[index]
+end
+
 ---Solves from the standing pose each time, so that the figures are those of a whole solve.
 ---@param state table
 local function solve(state)
   local whole_body = #state.solvers == 1
   for index, target in ipairs(state.targets) do
-    local flat_foot = whole_body and index > 2 and standing:rotation(LIMBS[index].joint) or nil
+    local flat_foot = state.solver == "optimize" and index > 2 and standing:rotation(LIMBS[index].joint) or nil
+    target = not is_loose(state, index) and target or nil
     state.solvers[whole_body and 1 or index]:set_goal(whole_body and index or 1, target, flat_foot)
   end
-  state.pose:set(standing)
+  state.solved:set(standing)
   state.iterations, state.error = 0, 0
   local started = os.clock()
   for _, solver in ipairs(state.solvers) do
-    local _, error, iterations = solver:solve(state.pose)
+    local _, error, iterations = solver:solve(state.solved)
     state.iterations, state.error = state.iterations + iterations, math.max(state.error, error)
   end
   local seconds = os.clock() - started
   state.seconds = state.seconds and state.seconds + 0.1 * (seconds - state.seconds) or seconds
+  state.point = { state.solvers[1]:map_point() }
 end
 
 ---@param state table
@@ -100,17 +129,35 @@ local function drag(state)
   end
 end
 
+---A drag on the map shows the style's own poses, until a ball is taken again.
+---@param state table
+local function browse(state)
+  local x, y, is_inside = styles.pointed_at(choices[state.style])
+  state.browses = input.down "drag" and (state.browses or input.pressed "drag" and is_inside)
+  if state.browses then
+    choices[state.style].get():pose_at(x, y, state.solved)
+    state.point, state.is_shown, state.loose, state.held = { x, y }, true, { true, true, true, true }, nil
+  elseif state.held then
+    state.loose[state.held], state.is_shown = false, false
+  elseif input.pressed "let_go" and state.hovered then
+    state.loose[state.hovered], state.is_shown = true, false
+  end
+end
+
 local scene = {}
 
 ---@param state table
 function scene.start(state)
-  state.solver, state.limits, state.targets = options.solver, true, {}
-  state.pose = sinew.character({ model = model }).pose
+  state.solver, state.limits, state.targets =
+    options.solver or (options.style or options.clips) and "style" or "dls", true, {}
+  state.style, state.loose = 1, { true, false, true, true }
+  state.pose, state.solved = sinew.character({ model = model }).pose, standing:copy()
   for index, limb in ipairs(LIMBS) do
     state.targets[index] = sinew.vec3(limb.start) * height
   end
   state.solvers = prepare(state)
   solve(state)
+  state.pose:set(state.solved)
   camera.orbit({ 0, 0.53 * height, 0 }, { yaw = math.pi + 0.5, pitch = 0.12, distance = 1.9 * height })
 end
 
@@ -120,19 +167,35 @@ function scene.update(state)
   for _, name in ipairs(SOLVERS) do
     solver = input.pressed(name) and name or solver
   end
-  if solver ~= state.solver or limits ~= state.limits then
-    state.solver, state.limits, state.seconds = solver, limits, nil
+  if solver ~= state.solver or limits ~= state.limits or input.pressed "next_style" then
+    state.style = input.pressed "next_style" and state.style % #choices + 1 or state.style
+    state.solver, state.limits, state.seconds, state.is_shown = solver, limits, nil, false
     state.solvers = prepare(state)
   end
   drag(state)
-  solve(state)
+  if state.solver == "style" then
+    browse(state)
+  end
+  if not state.is_shown then
+    solve(state)
+  end
+  -- A style may leap to a likelier pose, so it is shown with a little lag.
+  state.pose:set(sinew.mix(state.pose, state.solved, state.solver == "style" and 0.35 or 1))
+  for index, limb in ipairs(LIMBS) do
+    if state.is_shown or is_loose(state, index) then
+      state.targets[index] = state.pose:position(limb.joint)
+    end
+  end
 end
 
 ---@param state table
 function scene.draw(state)
   for index, target in ipairs(state.targets) do
-    local joint = state.pose:position(LIMBS[index].joint)
-    local color = joint:distance(target) < 0.001 and "green" or "red"
+    local joint = state.solved:position(LIMBS[index].joint)
+    local color = (state.is_shown or is_loose(state, index)) and "white"
+      or joint:distance(target) < 0.001 and "green"
+      or "red"
+    joint = color == "white" and target or joint
     draw.sphere(target, (index == state.hovered and 0.024 or 0.018) * height, { color = color, on_top = true })
     draw.line(joint, target, { color = "red", on_top = true })
   end
@@ -144,6 +207,10 @@ function scene.draw(state)
   lines[#lines + 1] = ("  L limits %s\n\niterations %7d"):format(limits, state.iterations)
   lines[#lines + 1] = ("error   %7.2f mm\ntime    %7.0f µs"):format(1000 * state.error, 1e6 * state.seconds)
   lines[#lines + 1] = "\nleft drag  a ball\nright drag to orbit"
+  if state.solver == "style" then
+    lines[#lines + 1] = "F lets a ball go"
+    styles.draw_map(choices[state.style], table.unpack(state.point))
+  end
   draw.text(table.concat(lines, "\n"), 24, 20, { background = "#15171bc0" })
 end
 
