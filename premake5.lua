@@ -106,6 +106,6 @@ links { "libsinew", "assimp", "stb", "jansson", "m" }
 
 c_project("unit_tests", "ConsoleApp", "/tests")
 targetname "unit"
-files { "tests/unit/*.c" }
-links { "libsinew", "cmocka", "jansson", "m" }
+files { "tests/unit/*.c", "engine/solvers/*.c" }
+links { "bindings", "libsinew", "cmocka", "cholmod", "lapacke", "openblas", "jansson", "m" }
 linkoptions { "-Wl,--wrap=malloc,--wrap=calloc,--wrap=realloc,--wrap=aligned_alloc" }

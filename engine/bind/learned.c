@@ -20,12 +20,12 @@ static int push_floats(lua_State *L, const float *values, int count) {
   return bind_write_floats(L, lua_gettop(L), values, count);
 }
 
-/* Takes a query, and lists for the features and for the state that it finds. */
+/* Takes a query, lists for the features and for the state that it finds, and the pose's weight. */
 static int project(lua_State *L) {
   float query[SN_MAX_STATE], features[SN_MAX_STATE];
   sn_learned_state state = {0};
   bind_floats(L, 2, query, facts(L).width);
-  sn_learned_project(self(L), query, &state, features);
+  sn_learned_project(self(L), query, bind_float(L, 5, "weight"), &state, features);
   bind_write_floats(L, 4, state.values, SN_MAX_STATE);
   bind_write_floats(L, 3, features, facts(L).width);
   return 0;

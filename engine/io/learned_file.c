@@ -47,7 +47,7 @@ static void archive(sn_archive *a, void *model) {
   sn_archive_array(a, &l->units, (size_t)sn_learned_outputs(l));
   archive_network(a, &l->networks[SN_DECOMPRESSOR], l->size, sn_learned_outputs(l));
   archive_network(a, &l->networks[SN_STEPPER], l->size, l->size);
-  archive_network(a, &l->networks[SN_PROJECTOR], l->width, l->size);
+  archive_network(a, &l->networks[SN_PROJECTOR], sn_learned_asked(l), l->size);
 }
 
 bool sn_learned_write(const char *path, const sn_learned *learned, sn_error *error) {

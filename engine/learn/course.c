@@ -40,7 +40,7 @@ static bool enrol(sn_course *c, sn_error *error) {
   int width = c->plan.width, outputs = sn_learned_outputs(model);
   const int shapes[][4] = {{model->size, width, 2, outputs},
                            {model->size, width, 2, model->size},
-                           {model->width, width, 4, model->size},
+                           {sn_learned_asked(model), width, 4, model->size},
                            {outputs, width, 2, c->plan.latents}};
   for (int n = 0; n <= SN_NETWORK_COUNT; n++) {
     c->trainees[n] = (sn_trainee){.network = n < SN_NETWORK_COUNT ? &c->model->networks[n] : &c->compressor,
@@ -51,7 +51,7 @@ static bool enrol(sn_course *c, sn_error *error) {
   }
   c->query_count =
       (int)fmin((double)QUERIES_A_STEP * sn_course_steps(c, SN_PROJECTOR) + SN_BATCH, MOST_QUERIES);
-  c->queries = sn_allocate((size_t)c->query_count, (size_t)model->width * sizeof(float), error);
+  c->queries = sn_allocate((size_t)c->query_count, (size_t)sn_learned_asked(model) * sizeof(float), error);
   c->answers = sn_allocate((size_t)c->query_count, sizeof *c->answers, error);
   return c->queries && c->answers;
 }

@@ -35,7 +35,7 @@ typedef struct sn_course {
   bool *held_out;
   float *targets; /* [frame][output of the decompressor] */
   float *states;  /* [frame][number] */
-  float *queries; /* [query][feature's number] */
+  float *queries; /* [query][input of the projector] */
   int *answers, query_count, queries_made;
   sn_network compressor;
   sn_trainee trainees[SN_NETWORK_COUNT + 1]; /* the compressor's last */

@@ -121,7 +121,7 @@ float sn_stepper_loss(sn_course *c) {
 
 float sn_projector_loss(sn_course *c) {
   sn_trainee *t = &c->trainees[SN_PROJECTOR];
-  size_t width = (size_t)c->model->width;
+  size_t width = (size_t)sn_learned_asked(c->model);
   int answers[SN_BATCH];
   for (int row = 0; row < SN_BATCH; row++) {
     int query = sn_pick(&c->random, c->queries_made);

@@ -59,7 +59,7 @@ static void foresee(const sn_feature *feature, steering s, float *out) {
 }
 
 /* The trajectory gives way until the pose that is found will do. */
-static int answer(const sn_course *c, const float *query, bool rests) {
+static int answer(const sn_course *c, const float *query, float pose_weight, bool rests) {
   const sn_learned *model = c->model;
   float scales[SN_MAX_STATE], factor = 1;
   int frame = -1;
@@ -68,7 +68,7 @@ static int answer(const sn_course *c, const float *query, bool rests) {
     for (int f = 0, n = 0; f < model->feature_count; f++)
       for (int end = n + sn_feature_width(&model->features[f]); n < end; n++)
         scales[n] = model->scales[n] * model->weights[f] *
-                    ((of_pose[n] = model->features[f].kind <= SN_VELOCITY_FEATURE) ? 1 : factor);
+                    ((of_pose[n] = model->features[f].kind <= SN_VELOCITY_FEATURE) ? pose_weight : factor);
     frame = sn_search_nearest(sn_database_search(c->plan.database),
                               &(sn_query){query, scales, INFINITY, .needed = rests ? c->plan.lasting : 0})
                 .point;
@@ -90,7 +90,7 @@ static void ask_some(void *context, int first, int end) {
   for (int q = c->queries_made + first; q < c->queries_made + end; q++) {
     sn_random random = {c->plan.seed * 0x2545f4914f6cdd1du + ((uint64_t)q << 20)};
     int frame = sn_pick(&random, c->count);
-    float query[SN_MAX_STATE] = {0}, *stored = c->queries + (size_t)q * (size_t)model->width;
+    float query[SN_MAX_STATE] = {0}, *stored = c->queries + (size_t)q * (size_t)sn_learned_asked(model);
     bool is_steered = sn_uniform(&random) < 0.85f;
     float noise = (is_steered ? 0.2f : 0.6f) * sn_uniform(&random);
     steering s = steer(c, frame, &random);
@@ -101,7 +101,13 @@ static void ask_some(void *context, int first, int end) {
          n += sn_feature_width(&model->features[f++]))
       if (model->features[f].kind >= SN_PATH_FEATURE) foresee(&model->features[f], s, query + n);
     for (int n = 0; n < model->width; n++) stored[n] = (query[n] - model->means[n]) * model->scales[n];
-    int found = answer(c, query, is_steered && v3_length(s.goal) == 0 && v3_length(s.velocity) < 0.2f);
+    float pose_weight =
+        is_steered && sn_uniform(&random) < 0.12f
+            ? fmaxf(powf(SN_LEAST_POSE_WEIGHT, 1.5f * sn_uniform(&random)), SN_LEAST_POSE_WEIGHT)
+            : 1;
+    stored[model->width] = sn_yielding(pose_weight);
+    int found =
+        answer(c, query, pose_weight, is_steered && v3_length(s.goal) == 0 && v3_length(s.velocity) < 0.2f);
     c->answers[q] = found >= 0 ? found : frame;
   }
 }

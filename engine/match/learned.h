@@ -8,6 +8,7 @@
 #include "sinew/learned.h"
 
 #define SN_OUTLOOK 0.5f
+#define SN_LEAST_POSE_WEIGHT 0.1f
 
 enum { SN_MOST_FEATURES = 64 };
 enum { SN_DECOMPRESSOR, SN_STEPPER, SN_PROJECTOR, SN_NETWORK_COUNT };
@@ -30,6 +31,11 @@ struct sn_learned {
 
 static inline int sn_learned_outputs(const sn_learned *learned) {
   return sn_code_size(learned->skeleton) + SN_OUT_EXTRAS;
+}
+/* The projector is given the features, and then how far the pose yields to the trajectory. */
+static inline int sn_learned_asked(const sn_learned *learned) { return learned->width + 1; }
+static inline float sn_yielding(float pose_weight) {
+  return -logf(clampf(pose_weight, SN_LEAST_POSE_WEIGHT, 1));
 }
 /* Writes the pose, and the other outputs in their own units. */
 void sn_learned_decode(const sn_learned *learned, const float *state, sn_pose *pose,

@@ -39,8 +39,10 @@ static void keep_within(const sn_learned *learned, float *state) {
   for (int n = 0; n < learned->size; n++) state[n] = clampf(state[n], learned->lows[n], learned->highs[n]);
 }
 
-void sn_learned_project(const sn_learned *l, const float *query, sn_learned_state *state, float *features) {
-  float input[SN_MAX_STATE];
+void sn_learned_project(const sn_learned *l, const float *query, float pose_weight, sn_learned_state *state,
+                        float *features) {
+  float input[SN_MAX_STATE + 1];
+  input[l->width] = sn_yielding(pose_weight);
   for (int n = 0; n < l->width; n++) input[n] = clampf((query[n] - l->means[n]) * l->scales[n], -20, 20);
   sn_network_run(&l->networks[SN_PROJECTOR], input, state->values);
   keep_within(l, state->values);

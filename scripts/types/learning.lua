@@ -45,7 +45,8 @@ function core.read_networks(path) end
 ---@param query number[]
 ---@param features number[] gets those of what it finds
 ---@param state number[] gets that
-function Networks:project(query, features, state) end
+---@param pose_weight number
+function Networks:project(query, features, state, pose_weight) end
 
 ---@param animator sinew.Animator
 ---@param id integer of a new pose node

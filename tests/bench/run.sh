@@ -24,6 +24,15 @@ else
 fi
 
 echo
+accad=${SINEW_CORPUS:-../shared/corpus}/mocap/accad
+if [[ -d $accad ]]; then
+  build/sinew run tests/bench/style.lua -- "$(realpath "$accad")"
+  build/sinew run tests/bench/learned.lua -- "$(realpath "$accad")"
+else
+  echo "Skipped the learned models, as there is no $accad."
+fi
+
+echo
 if pkg-config --exists orocos-kdl eigen3 && command -v g++ >/dev/null; then
   g++ -O2 -Wall -Wextra -Iengine/include tests/bench/kdl.cpp build/libsinew.a \
     $(pkg-config --cflags --libs orocos-kdl eigen3 | sed 's/-I/-isystem /g') -o build/tests/kdl

@@ -15,9 +15,10 @@ for fold = 1, 3 do
       poses[#poses + 1] = clip:sample(time)
     end
   end
-  local style, stages = sinew.train_style(all:without { name = names }, { dimensions = tonumber(arg[2]) })
+  local style, stages = sinew.train_style(all:without { name = names })
   local plain, limited = measure(poses, standing, {}), measure(poses, standing, { limits = "humanoid" })
   local styled, missed, seconds = measure(poses, standing, { style = style })
-  local line = "no prior %.1f cm, with limits %.1f; style %.1f cm, %.0f %% less, goals within %.2f mm, %.2f ms; trained in %.0f s"
-  print(line:format(100 * plain, 100 * limited, 100 * styled, 100 - 100 * styled / plain, 1e3 * missed, 1e3 * seconds, stages[1].seconds))
+  local line = "no prior %.1f cm, with limits %.1f; style %.1f cm, %.0f %% less"
+  io.write(line:format(100 * plain, 100 * limited, 100 * styled, 100 - 100 * styled / plain))
+  print((", goals within %.2f mm, %.2f ms; trained in %.0f s"):format(1e3 * missed, 1e3 * seconds, stages[1].seconds))
 end

@@ -11,6 +11,7 @@ local LEFT_OUT = {
   open_trace = true,
   write_file = true,
   check_writable = true,
+  save = true,
   sleep = true,
   make_folder = true,
   set_threads = true,
@@ -52,6 +53,9 @@ local function sample_values()
   typed.markers = { sinew.markers { labels = { "a", "Hips", "*" }, rate = 1, frames = points } }
   typed.lens = { sinew.lens { position = { 0, 0, 0 }, target = { 0, 0, 0 }, focal = 1e-9, center = { 0, 0 } } }
   typed.compressed_clip = { walk:compress() }
+  local takes = sinew.takes("mannequin"):only { name = "stroll" }
+  typed.networks = { sinew.train(takes, { effort = 0.001, width = 4, latents = 1 })._networks }
+  typed.pose_style = { (sinew.train_style(takes, { poses = 3, effort = 0.01 })) }
   local all = {
     { typed.lens[1], typed.lens[1] },
     { { marker = 1, joint = 1 }, { marker = 2, joint = 2 }, { marker = 3, joint = 9 } },
@@ -147,7 +151,7 @@ describe("random arguments", function()
     end
     for _, kind in ipairs(sorted_keys(typed)) do
       for _, name in ipairs(core.members[kind]) do
-        if type(typed[kind][1][name]) == "function" then
+        if type(typed[kind][1][name]) == "function" and not LEFT_OUT[name] then
           try(typed[kind][1][name], typed[kind])
         end
       end

@@ -37,9 +37,10 @@ typedef struct sn_learned_state {
   float values[SN_MAX_STATE];
 } sn_learned_state;
 
-/* The frame that is most like some features, and its own features. */
-void sn_learned_project(const sn_learned *learned, const float *query, sn_learned_state *state,
-                        float *features);
+/* The frame that is most like some features, and its own features. `pose_weight` is a factor from 0.1 to 1 on
+ * the weights of positions and velocities; a low one finds a way between gaits that no take joins. */
+void sn_learned_project(const sn_learned *learned, const float *query, float pose_weight,
+                        sn_learned_state *state, float *features);
 /* Makes a pose node play on from a frame by itself, with root motion, contacts and footsteps. It cannot go
  * backward. */
 bool sn_learned_play(sn_learned *learned, const sn_learned_state *state, sn_node *node, sn_error *error);

@@ -62,7 +62,7 @@ function learned.search(character, playback, seconds)
   search.ask(character, playback)
   local bound = seconds and seconds < LONGEST_RUN and search.to_beat(playback, search.cost(playback, false))
   playback.state = playback.state or {}
-  networks:project(query, own, playback.state)
+  networks:project(query, own, playback.state, search.pose_weight(playback))
   local jumps = not bound or search.cost(playback, false) + search.cost(playback, true) < bound
   if not jumps then
     networks:now(character._animator, playback.clip, own)

@@ -50,6 +50,12 @@ function search.mask(bits, tags, character)
   return mask
 end
 
+---@param playback sinew.MatchingPlayback
+---@return number # the factor on the weights of positions and velocities
+function search.pose_weight(playback)
+  return math.max(YIELDS ^ math.max(playback.astray - PATIENCE, 0), LEAST_POSE)
+end
+
 ---Puts what is wanted in the query, in the character's facing frame, and weighs every number of it.
 ---@param character sinew.Character
 ---@param playback sinew.MatchingPlayback
@@ -58,8 +64,7 @@ function search.ask(character, playback)
   local sin, cos = math.sin(character.yaw), math.cos(character.yaw)
   for _, group in ipairs(playback.node.groups) do
     local weight = (playback.has_pose or not group.is_of_pose) and parameter.number(group.weight, character) or 0
-    weight = group.is_of_pose and weight * math.max(YIELDS ^ math.max(playback.astray - PATIENCE, 0), LEAST_POSE)
-      or weight
+    weight = group.is_of_pose and weight * search.pose_weight(playback) or weight
     for at = group.first, group.last do
       scales[at] = playback.matches.scales[at] * weight
     end

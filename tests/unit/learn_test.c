@@ -1,0 +1,110 @@
+/* The gradients of every loss in training, against central differences. */
+#include "support.h"
+
+#include "learn/course.h"
+#include "learn/study.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+static sn_stretch random_stretch(void) {
+  sn_skeleton *skeleton = random_skeleton(5);
+  sn_clip *clip = random_clip(skeleton, 90);
+  sn_motion *motion = sn_motion_create(clip, skeleton, NULL);
+  sn_clip_release(clip);
+  sn_skeleton_release(skeleton);
+  return (sn_stretch){motion, 0, sn_motion_duration(motion), false};
+}
+
+/* Each call draws the same batch. */
+static double loss_of(sn_course *course, float (*loss)(sn_course *)) {
+  course->random = (sn_random){7};
+  return loss(course);
+}
+
+/* Floats are too coarse for one parameter at a time, so each layer is moved along a scattered direction. */
+static void check_network(sn_course *course, int index, float (*loss)(sn_course *)) {
+  const float nudge = 2e-3f;
+  sn_network *network = course->trainees[index].network;
+  size_t count = sn_layer_start(network, network->layer_count);
+  float *held = malloc(2 * count * sizeof *held), *direction = held + count;
+  for (size_t n = 0; n < count; n++) held[n] = network->parameters[n] += random_between(-0.1f, 0.1f);
+  for (int trial = 0; trial < 3 * network->layer_count; trial++) {
+    size_t first = sn_layer_start(network, trial / 3), end = sn_layer_start(network, trial / 3 + 1);
+    double slope = 0, size = 0, losses[2];
+    loss_of(course, loss);
+    for (size_t n = first; n < end; n++) {
+      direction[n] = random_between(-1, 1);
+      slope += direction[n] * course->trainees[index].gradient[n];
+      size += pow(course->trainees[index].gradient[n], 2);
+    }
+    for (int side = 0; side < 2; side++) {
+      for (size_t n = first; n < end; n++)
+        network->parameters[n] = held[n] + (side ? nudge : -nudge) * direction[n];
+      losses[side] = loss_of(course, loss);
+    }
+    memcpy(network->parameters, held, count * sizeof *held);
+    assert_true(size > 0);
+    assert_near((losses[1] - losses[0]) / (2 * nudge), slope, 0.02 * sqrt(size));
+  }
+  free(held);
+}
+
+static void the_networks_gradients_agree_with_differences(void **state) {
+  (void)state;
+  sn_stretch stretch = random_stretch();
+  const sn_feature features[] = {{SN_POSITION_FEATURE, 3, .group = 0},
+                                 {SN_VELOCITY_FEATURE, 4, .group = 1},
+                                 {SN_PATH_FEATURE, SN_NO_JOINT, 0.3f, .group = 2}};
+  sn_database *database =
+      sn_database_create(&(sn_database_parts){&stretch, features, NULL, 1, 3, 0, 30, 0}, NULL);
+  sn_course_plan plan = {database, &sn_heavy_solvers, {1, 1, 1},   {1, 1, 2},
+                         30,       .latents = 3,      .width = 12, .effort = 0.002f};
+  sn_course *course = sn_course_create(&plan, NULL);
+  check_network(course, SN_DECOMPRESSOR, sn_decompressor_loss);
+  check_network(course, SN_NETWORK_COUNT, sn_decompressor_loss);
+  sn_course_advance(course, INT32_MAX);
+  check_network(course, SN_STEPPER, sn_stepper_loss);
+  sn_course_ask(course, SN_BATCH);
+  check_network(course, SN_PROJECTOR, sn_projector_loss);
+  sn_course_destroy(course);
+  sn_database_destroy(database);
+  sn_motion_release(stretch.motion);
+}
+
+static void check_prediction(const sn_style *style) {
+  static sn_prediction at, sides[2];
+  const float nudge = 0.01f;
+  vec3s point = random_vector(0.5f);
+  sn_style_predict(style, point.raw, true, &at);
+  for (int d = 0; d < 3; d++) {
+    for (int side = 0; side < 2; side++)
+      sn_style_predict(style, v3_step(point, v3_axis(d), side ? nudge : -nudge).raw, false, &sides[side]);
+    assert_near((sides[1].variance - sides[0].variance) / (2 * nudge), at.variance_slopes[d], 2e-3);
+    for (int n = 0; n < style->size; n++)
+      assert_near((sides[1].code[n] - sides[0].code[n]) / (2 * nudge), at.code_slopes[d][n], 2e-3);
+  }
+}
+
+static void a_styles_gradients_agree_with_differences(void **state) {
+  (void)state;
+  const double nudge = 1e-5;
+  sn_stretch stretch = random_stretch();
+  sn_study *study = sn_study_create(&(sn_study_plan){&stretch, 1, &sn_heavy_solvers, 12, 3, 20, 0}, NULL);
+  for (int n = 0; n < study->unknown_count; n++) {
+    double held = study->unknowns[n], losses[2];
+    for (int side = 0; side < 2; side++)
+      study->unknowns[n] = held + (side ? nudge : -nudge), losses[side] = sn_study_loss(study);
+    study->unknowns[n] = held;
+    sn_study_loss(study);
+    assert_near((losses[1] - losses[0]) / (2 * nudge), study->gradient[n], 1e-6);
+  }
+  assert_true(sn_study_advance(study, 20, &(float){0}, NULL));
+  for (int n = 0; n < 5; n++) check_prediction(study->style);
+  sn_study_destroy(study);
+  sn_motion_release(stretch.motion);
+}
+
+test_list learn_tests = {TEST(the_networks_gradients_agree_with_differences),
+                         TEST(a_styles_gradients_agree_with_differences),
+                         {0}};
