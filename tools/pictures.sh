@@ -8,6 +8,8 @@ picture() { build/sinew run --headless --screenshot "docs/pictures/$1.png" --siz
 
 picture mannequin 1200x340 0 tools/pictures/lineup.lua
 picture ik 900x520 0.5 scripts/examples/ik.lua -- --solver optimize
+picture style 1000x520 0.5 scripts/examples/ik.lua -- --solver style
+build/sinew train mannequin -o build/mannequin.model --effort 0.1 --plot docs/pictures/loss.png
 picture terrain 900x400 3.25 scripts/examples/terrain.lua
 picture skinning 1100x600 5 scripts/examples/skinning.lua
 picture playground 1200x520 5.72 tools/pictures/playground.lua --input scripts/examples/playground/route.txt

@@ -102,7 +102,7 @@ static void ask_some(void *context, int first, int end) {
       if (model->features[f].kind >= SN_PATH_FEATURE) foresee(&model->features[f], s, query + n);
     for (int n = 0; n < model->width; n++) stored[n] = (query[n] - model->means[n]) * model->scales[n];
     float pose_weight =
-        is_steered && sn_uniform(&random) < 0.12f
+        is_steered && sn_uniform(&random) < 0.15f
             ? fmaxf(powf(SN_LEAST_POSE_WEIGHT, 1.5f * sn_uniform(&random)), SN_LEAST_POSE_WEIGHT)
             : 1;
     stored[model->width] = sn_yielding(pose_weight);

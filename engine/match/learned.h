@@ -35,7 +35,7 @@ static inline int sn_learned_outputs(const sn_learned *learned) {
 /* The projector is given the features, and then how far the pose yields to the trajectory. */
 static inline int sn_learned_asked(const sn_learned *learned) { return learned->width + 1; }
 static inline float sn_yielding(float pose_weight) {
-  return -logf(clampf(pose_weight, SN_LEAST_POSE_WEIGHT, 1));
+  return -3 * logf(clampf(pose_weight, SN_LEAST_POSE_WEIGHT, 1));
 }
 /* Writes the pose, and the other outputs in their own units. */
 void sn_learned_decode(const sn_learned *learned, const float *state, sn_pose *pose,

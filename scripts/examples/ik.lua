@@ -157,7 +157,8 @@ function scene.start(state)
   end
   state.solvers = prepare(state)
   solve(state)
-  state.pose:set(state.solved)
+  state.eased = state.solved:copy()
+  state.pose:set(state.eased)
   camera.orbit({ 0, 0.53 * height, 0 }, { yaw = math.pi + 0.5, pitch = 0.12, distance = 1.9 * height })
 end
 
@@ -180,7 +181,8 @@ function scene.update(state)
     solve(state)
   end
   -- A style may leap to a likelier pose, so it is shown with a little lag.
-  state.pose:set(sinew.mix(state.pose, state.solved, state.solver == "style" and 0.35 or 1))
+  state.eased = sinew.mix(state.eased, state.solved, state.solver == "style" and 0.35 or 1)
+  state.pose:set(state.eased)
   for index, limb in ipairs(LIMBS) do
     if state.is_shown or is_loose(state, index) then
       state.targets[index] = state.pose:position(limb.joint)

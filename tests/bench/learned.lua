@@ -1,4 +1,5 @@
 -- Learned motion matching beside plain matching, on a folder of takes and under ten minutes of random input.
+-- A second argument is a file to keep the model in.
 local sinew = require "sinew"
 
 local takes = sinew.takes(arg[1]):only({ tag = "locomotion" }):mirrored()
@@ -27,8 +28,18 @@ local function play(name, source, bytes)
 end
 
 local learned, training = sinew.train(takes)
+if arg[2] then
+  learned:save(arg[2])
+end
 local seconds = training.stages[1].seconds + training.stages[2].seconds + training.stages[3].seconds
 local line = "trained in %.0f s; decoded to %.2f cm, and %.2f cm held out, where the mean pose has %.1f cm"
 print(line:format(seconds, 100 * training.error, 100 * training.unseen_error, 100 * training.mean_pose_error))
 play("learned", { learned = learned }, learned.bytes)
 play("plain", { takes = takes }, training.replaced)
+
+local features, packed, unpacked = takes.seconds * 60 * 27 * 4, 0, 0 -- the default features are 27 floats a frame
+for _, take in ipairs(takes) do
+  local small = take._raw.clip:compress()
+  packed, unpacked = packed + small.bytes, unpacked + small.bytes * small.ratio
+end
+play("compressed", { takes = takes:compressed() }, features + (training.replaced - features) * packed / unpacked)

@@ -39,6 +39,8 @@ describe("sinew train", function()
       support.near(rows[57][3], rows[58][3], 1e-4)
     end
     below(moved, 0.05)
+    local hand = example("ik", { "--seconds", 1 }, "--style", folder .. "/a.style").RightHand
+    support.near(0.62 * 1.79, hand[60][2], 0.01) -- where the example's ball starts
   end)
 
   it("refuses what it cannot do, and writes nothing", function()

@@ -55,7 +55,7 @@ describe("a tiny learned model", function()
       local hero = spawn { learned = source }
       local seen = sinew.observe(hero)
       hero.wanted_velocity = sinew.vec3(1.4, 0, 0)
-      sinew.step(4)
+      sinew.step(5)
       near(math.pi / 2, hero.yaw, 0.35)
       below(hero.position.x, 3)
       below(#seen.events, 3)

@@ -8,6 +8,7 @@ local search = require "sinew.matching.search"
 local learned = {}
 
 local LONGEST_RUN = 3 -- seconds after which the stepper may have drifted, so that any jump will do
+local AT_REST, CREEP = 0.1, 0.3 -- metres a second
 
 ---@param groups sinew.FeatureGroup[]
 ---@param skeleton sinew.Skeleton
@@ -49,6 +50,23 @@ function learned.measure(definition, model)
   }
 end
 
+---Networks blur a stop into a creep. So once the body is at rest and the character is slow, the query is of stillness.
+---@param character sinew.Character
+---@param playback sinew.MatchingPlayback
+local function settle(character, playback)
+  local simulated, scale = playback.body, character._scale
+  local is_at_rest = simulated.goal_x == 0
+    and simulated.goal_z == 0
+    and simulated.vx ^ 2 + simulated.vz ^ 2 < (AT_REST * scale) ^ 2
+  if is_at_rest and character.velocity:length() < CREEP * scale then
+    for _, group in ipairs(playback.node.groups) do
+      for at = group.first, group.kind == "velocity" and group.last or 0 do
+        playback.query[at] = 0
+      end
+    end
+  end
+end
+
 ---Projects the query, and jumps to that if it beats playing on.
 ---@param character sinew.Character
 ---@param playback sinew.MatchingPlayback
@@ -60,7 +78,10 @@ function learned.search(character, playback, seconds)
     table.move(networks.resting, 1, #playback.matches.scales, 1, query)
   end
   search.ask(character, playback)
-  local bound = seconds and seconds < LONGEST_RUN and search.to_beat(playback, search.cost(playback, false))
+  settle(character, playback)
+  local bound = seconds
+    and seconds < LONGEST_RUN
+    and search.to_beat(playback, search.cost(playback, false) + search.cost(playback, true))
   playback.state = playback.state or {}
   networks:project(query, own, playback.state, search.pose_weight(playback))
   local jumps = not bound or search.cost(playback, false) + search.cost(playback, true) < bound
