@@ -120,7 +120,8 @@ static void descend(sn_ik *ik, sn_pose *pose, const sn_ik_goal *goals, int itera
 /* The goals' miss and the prior together, as twice a negative log-likelihood. Only as many numbers as the
  * goals have are held to the prediction, so only those count its variance; the rest are integrated out. */
 static double unlikelihood(const sn_ik *ik, const attempt *a, float variance) {
-  double sum = sn_chain_total_cost(ik) / (SN_PULL_WEIGHT * PRIOR_GAIN) + ik->row_count * log(variance);
+  double sum =
+      sn_chain_total_cost(ik) / (SN_PULL_WEIGHT * PRIOR_GAIN) + (double)ik->row_count * logf(variance);
   for (int d = 0; d < ik->setup.style->dimensions; d++) sum += a->latent[d] * a->latent[d];
   return sum;
 }

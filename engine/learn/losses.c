@@ -34,7 +34,7 @@ static float pair_loss(float *const values[2], const float *const wanted[2], flo
 /* The rows are pairs of frames, one after the other. */
 float sn_decompressor_loss(sn_course *c) {
   sn_trainee *in = &c->trainees[SN_NETWORK_COUNT], *out = &c->trainees[SN_DECOMPRESSOR];
-  int frames[SN_BATCH], width = c->model->width, outputs = sn_learned_outputs(c->model);
+  int frames[SN_BATCH] = {0}, width = c->model->width, outputs = sn_learned_outputs(c->model);
   for (int row = 0; row < SN_BATCH; row++) {
     do frames[row] = row % 2 ? c->next[frames[row - 1]] : sn_pick(&c->random, c->count);
     while (row % 2 == 0 && c->held_out[frames[row]]);

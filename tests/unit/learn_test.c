@@ -27,7 +27,7 @@ static void check_network(sn_course *course, int index, float (*loss)(sn_course 
   const float nudge = 2e-3f;
   sn_network *network = course->trainees[index].network;
   size_t count = sn_layer_start(network, network->layer_count);
-  float *held = malloc(2 * count * sizeof *held), *direction = held + count;
+  float *held = calloc(2 * count + 1, sizeof *held), *direction = held + count;
   for (size_t n = 0; n < count; n++) held[n] = network->parameters[n] += random_between(-0.1f, 0.1f);
   for (int trial = 0; trial < 3 * network->layer_count; trial++) {
     size_t first = sn_layer_start(network, trial / 3), end = sn_layer_start(network, trial / 3 + 1);
