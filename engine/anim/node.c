@@ -104,6 +104,12 @@ static int child_count(const sn_node *node) {
   return count;
 }
 
+/* A kernel writes only the ways of blocks near one that goes astray, and afterwards reads them all. */
+static void forget_ways(sn_node *node) {
+  memset(node->ways, 0, (size_t)skeleton_of(node)->block_count * SN_LANES);
+  node->astray = false;
+}
+
 sn_node *sn_node_add(sn_node *parent, sn_node_kind kind, sn_motion *motion, bool loop, sn_error *error) {
   if (parent->kind == SN_CLIP_NODE || parent->kind == SN_POSE_NODE)
     return SN_FAIL_NULL(error, "a clip or a pose can have no children");
@@ -115,6 +121,7 @@ sn_node *sn_node_add(sn_node *parent, sn_node_kind kind, sn_motion *motion, bool
     return NULL;
   sn_node *node = sn_node_create(parent->animator, kind, error);
   if (!node) return NULL;
+  forget_ways(node);
   node->parent = parent;
   node->depth = parent->depth + 1;
   node->loop = loop;
@@ -158,7 +165,7 @@ sn_node *sn_node_next(const sn_node *node) { return node->next; }
 void sn_node_set_weight(sn_node *node, float weight) {
   if (!node->parent || node->parent->kind == SN_SWITCH_NODE) return;
   node->weight = sn_node_is_blend(node->parent) ? (float)sn_max(weight, 0) : weight;
-  if (node->weight == 0) node->astray = false;
+  if (node->weight == 0 && node->astray) forget_ways(node);
 }
 
 void sn_node_set_rate(sn_node *node, float rate) { node->rate = clampf(rate, -1e6f, 1e6f); }

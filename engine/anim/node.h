@@ -30,7 +30,7 @@ struct sn_node {
   uint8_t kind;
   uint8_t held; /* a bit for each buffer that it has */
   bool loop, additive;
-  bool astray;    /* if not, its `ways` are stale */
+  bool astray;    /* some of its `ways` are not 0 */
   bool fresh;     /* not yet advanced, so an event at its very start is still to fire */
   bool finishing; /* fires events only to the end of this cycle */
   bool silent;    /* has reached that end */

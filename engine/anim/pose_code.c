@@ -7,6 +7,18 @@ static sn_transform mean_of(const float *mean, int joint) {
   return (sn_transform){q_make(v[0], v[1], v[2], v[3]), v3(v[4], v[5], v[6]), v3(v[7], v[8], v[9])};
 }
 
+void sn_pose_keep_to_body(sn_pose *pose) {
+  const sn_skeleton *skeleton = pose->skeleton;
+  int root = sn_skeleton_root(skeleton);
+  sn_transform held = sn_pose_world(pose, root);
+  for (int j = 0; j < skeleton->joint_count; j++)
+    if (j != root && !sn_skeleton_descends(skeleton, j, root))
+      sn_blocks_set(pose->blocks, j, sn_blocks_get(skeleton->t_pose, j));
+  if (sn_parent(skeleton, root) == SN_NO_JOINT) return;
+  sn_pose_set_world_position(pose, root, held.position);
+  sn_pose_set_world_rotation(pose, root, held.rotation);
+}
+
 void sn_mean_add(float *mean, const sn_pose *pose) {
   for (int j = 0; j < pose->skeleton->joint_count; j++) {
     sn_transform local = sn_pose_local(pose, j);

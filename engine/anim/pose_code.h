@@ -9,6 +9,10 @@ enum { SN_MEAN_FLOATS = 10, SN_MOST_CODED_JOINTS = 256 };
 
 static inline int sn_code_size(const sn_skeleton *skeleton) { return 3 * skeleton->joint_count + 3; }
 
+/* Puts the joints that are not below the root at rest, and keeps the root where it is. Those are a rig's
+ * controls, or only carry the body, and no code could hold their travel. */
+void sn_pose_keep_to_body(sn_pose *pose);
+
 /* `mean` has a rotation, a position and a scale for each joint. It starts as zeros, is given every pose, and
  * is then finished. */
 void sn_mean_add(float *mean, const sn_pose *pose);

@@ -4,8 +4,8 @@
 #include "core/fail.h"
 #include "sinew/edit.h"
 
-#define SHORTEST_SWING 0.12f /* seconds for which a foot must have been up for its coming down to be a step  \
-                              */
+/* Seconds for which a foot must have been up for its coming down to be a step. */
+#define SHORTEST_SWING 0.12f
 
 enum { MOST_FRAMES_A_STEP = 64 };
 

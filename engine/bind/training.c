@@ -1,6 +1,7 @@
 /* The primitives under sinew.train and sinew.train_style. */
 #include "bind/bind.h"
 
+#include "core/fail.h"
 #include "learn/course.h"
 #include "learn/study.h"
 
@@ -8,7 +9,11 @@ static const bind_type course_type, study_type;
 
 static double field_within(lua_State *L, int table, const char *key, double least, double most) {
   double value = bind_number_field(L, table, key, least);
-  if (value < least || value > most) bind_raise(L, "%s must be %f to %f, not %f", key, least, most, value);
+  sn_error error;
+  if (value < least || value > most) {
+    sn_set_error(&error, "%s must be %g to %g, not %g", key, least, most, value);
+    bind_raise(L, "%s", error.message);
+  }
   return value;
 }
 

@@ -6,8 +6,8 @@
 #include <string.h>
 
 #define NEGLIGIBLE 1e-6f /* of the signal */
-#define MAP_BLUR 0.2f /* units of the map over which one pose's other dimensions give way to the next one's  \
-                       */
+/* Units of the map over which one pose's other dimensions give way to the next one's. */
+#define MAP_BLUR 0.2f
 
 sn_style *sn_style_retain(sn_style *style) {
   style->references++;

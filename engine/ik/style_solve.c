@@ -11,10 +11,11 @@
 #define EAGERNESS 1.5f      /* turns alone would creep */
 #define LONGEST_MOVE 0.5f   /* widths of the kernel */
 #define LONGEST_DRIFT 0.02f /* the same, going on from the last solve */
+#define EASY_REACH 0.4f /* heights over the ground, beyond which a standing body is moved toward its goal */
 #define LEAST_GAIN 0.01
 #define LOYALTY 12.0 /* by which another start must be likelier than the last solve's */
 
-enum { ROUNDS = 5, ROUND_ITERATIONS = 4 };
+enum { ROUNDS = 5, ROUND_ITERATIONS = 4, SETTLINGS = 10 };
 
 typedef struct attempt {
   float latent[SN_MAX_LATENTS];
@@ -217,18 +218,22 @@ static float sole_level(const sn_skeleton *skeleton) {
   return level;
 }
 
-/* Fitting may have tilted a standing body off the floor, or into it. */
-static void set_down(sn_ik *ik) {
+/* Fitting may have tilted a standing body off the floor, or into it. Its hips and legs are what it rests on.
+ * False if they already did. */
+static bool set_down(sn_ik *ik) {
   const sn_skeleton *skeleton = ik->skeleton;
   sn_transform worlds[skeleton->joint_count];
   sn_pose_world_all(ik->styled, worlds);
-  float sole = sole_level(skeleton) - 0.015f * skeleton->height, gap = INFINITY;
+  float sole = sole_level(skeleton) - 0.015f * skeleton->height, gap = INFINITY,
+        waist = skeleton->t_world[ik->setup.root].position.y;
   for (int j = ik->setup.root; j < skeleton->joint_count; j++)
-    if (sn_skeleton_descends(skeleton, j, ik->setup.root))
+    if (sn_skeleton_descends(skeleton, j, ik->setup.root) && skeleton->t_world[j].position.y <= waist)
       gap = fminf(gap, worlds[j].position.y -
                            fminf(skeleton->t_world[j].position.y - sole, 0.04f * skeleton->height));
+  if (!(fabsf(gap) > 0.001f * skeleton->height)) return false;
   sn_pose_set_world_position(ik->styled, ik->setup.root,
                              v3_step(worlds[ik->setup.root].position, v3_axis(1), -gap));
+  return true;
 }
 
 /* A free root would carry any pose at all to one goal, unless that is a goal which the body rests on. */
@@ -248,6 +253,11 @@ void sn_solve_with_style(sn_ik *ik, sn_pose *pose, const sn_ik_goal *goals, floa
   attempt given = {.yaw = sn_pose_facing(pose).yaw, .root = sn_world_position(pose, ik->setup.root)};
   given.stands = ik->setup.free_root && has_lone_goal(ik, goals);
   ik->setup.free_root &= !given.stands;
+  for (int n = 0; given.stands && n < ik->setup.goal_count; n++) {
+    vec3s away = v3_flat(v3_sub(goals[n].position, given.root));
+    float beyond = v3_length(away) - EASY_REACH * ik->skeleton->height;
+    if (goals[n].position_weight > 0 && beyond > 0) given.root = v3_step(given.root, v3_unit(away), beyond);
+  }
   attempt fresh = nearest_known(ik, goals, &given), last = fresh;
   ik->iterations = 0;
   if (ik->has_latent) {
@@ -261,10 +271,12 @@ void sn_solve_with_style(sn_ik *ik, sn_pose *pose, const sn_ik_goal *goals, floa
   for (sn_link *link = ik->links; link < ik->links + ik->link_count; link++)
     link->pull_axes = v3_scale(link->pull_axes, LAST_GAIN);
   sn_pose_copy(ik->reference, ik->styled);
-  for (int n = 0; given.stands && n < 3; n++) descend(ik, ik->styled, goals, ROUND_ITERATIONS), set_down(ik);
-  descend(ik, ik->styled, goals, 3 * ROUND_ITERATIONS);
+  for (int n = 0; n < SETTLINGS; n++) {
+    descend(ik, ik->styled, goals, 3 * ROUND_ITERATIONS);
+    if (!given.stands || n + 1 == SETTLINGS || !set_down(ik)) break;
+  }
   ik->setup.free_root |= given.stands;
-  if (given.stands && !ik->met) descend(ik, ik->styled, goals, ROUND_ITERATIONS);
+  if (given.stands && !ik->met) descend(ik, ik->styled, goals, 12 * ROUND_ITERATIONS);
   if (!isfinite(ik->cost)) return;
   memcpy(ik->latent, last.latent, sizeof last.latent);
   ik->has_latent = true, ik->yaw = last.yaw;

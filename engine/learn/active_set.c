@@ -16,6 +16,7 @@ typedef struct pool {
 static void pose_at(const sn_samples *samples, int frame, sn_pose *pose) {
   const sn_sampled *own = sn_samples_find(samples, frame);
   sn_motion_pose(own->stretch.motion, sn_sample_time(own, frame), false, pose);
+  sn_pose_keep_to_body(pose);
   sn_transform back = sn_facing_transform(sn_facing_inverse(sn_pose_facing(pose))),
                root = sn_pose_world(pose, sn_skeleton_root(pose->skeleton));
   sn_pose_set_world_position(pose, sn_skeleton_root(pose->skeleton), sn_transform_point(back, root.position));

@@ -20,6 +20,7 @@ static void pose_at(const sn_course *c, int frame, sn_pose *pose) {
   double time;
   const sn_sampled *own = locate(c, frame, &time);
   sn_motion_pose(own->stretch.motion, time, false, pose);
+  sn_pose_keep_to_body(pose);
 }
 
 static void describe_frame(sn_course *c, int frame, sn_pose *pose) {

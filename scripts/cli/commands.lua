@@ -49,12 +49,14 @@ end
 
 ---@param most integer
 ---@param what string
+---@param least? integer 1 by default
 ---@return fun(text: string): integer?, string?
-local function up_to(most, what)
+local function up_to(most, what, least)
+  least = least or 1
   return function(text)
     local count = text:find "^%d+$" and tonumber(text)
-    return count and count >= 1 and count <= most and count or nil,
-      ("expected 1 to %d %s, not '%s'"):format(most, what, text)
+    return count and count >= least and count <= most and count or nil,
+      ("expected %d to %d %s, not '%s'"):format(least, most, what, text)
   end
 end
 
@@ -128,12 +130,13 @@ local function add_train_command(parser)
   train:option("--plot", "Write a picture of the losses."):argname "FILE.png"
   add_take_filters(train)
   train:flag("--no-mirror", "Add none.")
+  train:flag("--all", "For matching, learn all of the takes' motion, and not only locomotion.")
   train:option("--seed", "0 by default."):argname("N"):convert(seed)
   train:option("--effort", "A factor on the steps; 1 by default."):argname("X"):convert(amount)
-  train:option("--width", "Of the networks; 256 by default."):argname("N"):convert(up_to(1024, "units"))
+  train:option("--width", "Of the networks; 256 by default."):argname("N"):convert(up_to(1024, "units", 4))
   train:option("--latents", "Numbers for a pose; 32 by default."):argname("N"):convert(up_to(128, "latents"))
-  train:option("--poses", "That a style keeps; 400 by default."):argname("N"):convert(up_to(1024, "poses"))
-  train:option("--dimensions", "Of a style's space; 8 by default."):argname("N"):convert(up_to(16, "dimensions"))
+  train:option("--poses", "That a style keeps; 400 by default."):argname("N"):convert(up_to(1024, "poses", 3))
+  train:option("--dimensions", "Of a style's space; 8 by default."):argname("N"):convert(up_to(16, "dimensions", 2))
   add_load_options(train)
   return train
 end
@@ -355,14 +358,30 @@ local function split(words)
   return words, {}
 end
 
+---@param options table
+---@return string|false|nil # why some of them cannot go together
+local function clash(options)
+  if options.command ~= "train" then
+    return options.prompt
+      and options.headless
+      and "--prompt needs a window or --realtime, so it cannot go with --headless"
+  end
+  return options.style and (options.width or options.latents) and "--width and --latents are not for a --style"
+    or not options.style and (options.poses or options.dimensions) and "--poses and --dimensions are for a --style"
+    or options.mirror and options.no_mirror and "--mirror cannot go with --no-mirror"
+    or options.all and options.tag[1] and "--all cannot go with --tag"
+    or options.out == options.plot and "the model and the plot need different names"
+    or options.effort and options.effort < 0.001 and "--effort must be 0.001 or more"
+end
+
 ---@param words string[]
 ---@return integer status
 function commands.execute(words)
   local own, passed_on = split(words)
   local parser = commands.parser()
   local parsed, options = parser:pparse(script_options.join_negatives(own))
-  if parsed and options.prompt and options.headless then
-    parsed, options = false, "--prompt needs a window or --realtime, so it cannot go with --headless"
+  if parsed and clash(options) then
+    parsed, options = false, clash(options)
   end
   if not parsed then
     local help = EXAMPLES[words[1]] and ("sinew %s --help"):format(words[1]) or "sinew --help"

@@ -35,6 +35,8 @@ local KEY_ORDER = {
   "missing",
   "channels",
   "poses",
+  "bytes",
+  "speeds",
   "features",
   "position",
   "velocity",

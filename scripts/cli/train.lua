@@ -7,6 +7,7 @@ local report = require "cli.report"
 local sinew = require "sinew"
 
 local BARS, COLUMNS = { "▁", "▂", "▃", "▄", "▅", "▆", "▇", "█" }, 32
+local POOR = 0.02 -- of the height
 
 ---@param stage sinew.Stage
 local function print_stage(stage)
@@ -33,7 +34,6 @@ end
 ---@param settings table
 ---@param options table
 local function train_matching(takes, settings, options)
-  report.expect(not (options.poses or options.dimensions), "--poses and --dimensions are for a --style")
   settings.width, settings.latents = options.width, options.latents
   local learned, training = sinew.train(takes, settings)
   learned:save(options.out)
@@ -43,8 +43,13 @@ local function train_matching(takes, settings, options)
   local unseen = training.unseen_error
     and (", and %.2f cm on frames that were held out"):format(100 * training.unseen_error)
   print(("decoded joints are off by %.2f cm%s"):format(100 * training.error, unseen or ""))
-  local line = "%s: %.2f MB, in place of %.2f MB of poses and features: %.1f times smaller"
-  print(line:format(options.out, learned.bytes / 1e6, training.replaced / 1e6, training.replaced / learned.bytes))
+  local ratio = training.replaced / learned.bytes
+  local line = "%s: %.2f MB, in place of %.2f MB of poses and features: %s"
+  local saving = ratio > 1 and ("%.1f times smaller"):format(ratio) or "no smaller"
+  print(line:format(options.out, learned.bytes / 1e6, training.replaced / 1e6, saving))
+  if training.error > POOR * learned.model.skeleton.height then
+    report.say "warning: that is a poor fit; raise --effort or --width, and see that the takes suit the skeleton"
+  end
 end
 
 ---@param options table
@@ -53,10 +58,12 @@ return function(options)
   report.expect(not is_other, options.out .. ": that is the name of another kind of file; try .model or .style")
   report.expect(core.check_writable(options.out))
   -- Matching steers, so by default it learns the locomotion, both ways round.
-  local is_chosen = options.style or options.only[1] or options.tag[1]
-  options.tag, options.mirror =
-    is_chosen and options.tag or { "locomotion" }, not options.no_mirror and not options.style or options.mirror
+  options.mirror = options.mirror or not (options.no_mirror or options.style)
   local _, takes = files.choose_takes(options)
+  if not (options.style or options.all or options.tag[1]) then
+    takes = takes:only { tag = "locomotion" }
+    report.expect(takes[1], "there is no locomotion in the takes; --all learns them as they are")
+  end
   local settings = {
     model = options.model and sinew.load_humanoid(options.model),
     effort = options.effort,
@@ -73,7 +80,6 @@ return function(options)
   if not options.style then
     return train_matching(takes, settings, options)
   end
-  report.expect(not (options.width or options.latents), "--width and --latents are not for a --style")
   settings.poses, settings.dimensions = options.poses, options.dimensions
   local style, stages = sinew.train_style(takes, settings)
   style:save(options.out)

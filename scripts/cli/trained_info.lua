@@ -17,6 +17,7 @@ local function describe(path, kind)
     facts.joints[index] = { name = name, parent = parent and skeleton:name(parent) or json.null }
   end
   facts.poses, facts.features = kind == "style" and #loaded.points or nil, kind ~= "style" and loaded.features or nil
+  facts.bytes, facts.speeds = kind ~= "style" and loaded.bytes or nil, kind ~= "style" and { loaded:speeds() } or nil
   return facts
 end
 
@@ -35,6 +36,14 @@ function trained_info.print(facts)
   end
   print(("%s (%s)"):format(facts.file, facts.poses and "a style for IK" or "learned motion matching"))
   print(("height  %.2f m\n\njoints  %d\n  %s\n"):format(facts.height, #names, table.concat(names, ", ")))
+  if facts.speeds then
+    print(
+      ("size    %.2f MB\nspeeds  %.2f m/s at its slowest, %.2f at a walk, %.2f at a run\n"):format(
+        facts.bytes / 1e6,
+        table.unpack(facts.speeds)
+      )
+    )
+  end
   print(facts.poses and "poses   " .. facts.poses or "features")
   for _, feature in ipairs(facts.features or {}) do
     for _, kind in ipairs { "position", "velocity", "path", "heading" } do

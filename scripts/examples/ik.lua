@@ -11,6 +11,7 @@ local LIMBS = {
   { root = "left_upper_leg", joint = "left_foot", start = { 0.08, 0.047, -0.02 } },
   { root = "right_upper_leg", joint = "right_foot", start = { -0.09, 0.17, 0.16 } },
 }
+local LOOSE = { true, false, true, true } -- the limbs that a style starts without goals for
 local GRAB_POINTS = 24
 
 local options = sinew.options("Drag inverse kinematics targets.", {
@@ -25,6 +26,12 @@ local takes = (options.clips or not choices[1]) and sinew.takes(options.clips or
 local model = options.model and sinew.load_humanoid(options.model)
   or choices[1] and sinew.model { skeleton = choices[1].get().skeleton }
   or takes.model
+assert(model.skeleton.humanoid, "this example needs a humanoid")
+for _, choice in ipairs(choices) do
+  local problem = { solver = "optimize", style = choice.get(), goals = { { joint = "head" } } }
+  local fits, cause = pcall(sinew.ik.prepare, model.skeleton, problem)
+  assert(fits, ("%s: %s"):format(choice.name, cause))
+end
 for _, choice in ipairs(takes and styles.of_takes(takes, model) or {}) do
   choices[#choices + 1] = choice
 end
@@ -136,12 +143,14 @@ local function browse(state)
   state.browses = input.down "drag" and (state.browses or input.pressed "drag" and is_inside)
   if state.browses then
     choices[state.style].get():pose_at(x, y, state.solved)
-    state.point, state.is_shown, state.loose, state.held = { x, y }, true, { true, true, true, true }, nil
+    state.point, state.loose, state.held = { x, y }, { true, true, true, true }, nil
   elseif state.held then
-    state.loose[state.held], state.is_shown = false, false
+    state.loose[state.held] = false
   elseif input.pressed "let_go" and state.hovered then
-    state.loose[state.hovered], state.is_shown = true, false
+    state.loose[state.hovered] = true
   end
+  -- With no goal left, the pose stays as it is.
+  state.is_shown = state.loose[1] and state.loose[2] and state.loose[3] and state.loose[4]
 end
 
 local scene = {}
@@ -150,7 +159,7 @@ local scene = {}
 function scene.start(state)
   state.solver, state.limits, state.targets =
     options.solver or (options.style or options.clips) and "style" or "dls", true, {}
-  state.style, state.loose = 1, { true, false, true, true }
+  state.style, state.loose = 1, { table.unpack(LOOSE) }
   state.pose, state.solved = sinew.character({ model = model }).pose, standing:copy()
   for index, limb in ipairs(LIMBS) do
     state.targets[index] = sinew.vec3(limb.start) * height
@@ -159,7 +168,8 @@ function scene.start(state)
   solve(state)
   state.eased = state.solved:copy()
   state.pose:set(state.eased)
-  camera.orbit({ 0, 0.53 * height, 0 }, { yaw = math.pi + 0.5, pitch = 0.12, distance = 1.9 * height })
+  local top = math.max(height, model.height)
+  camera.orbit({ 0, 0.53 * top, 0 }, { yaw = math.pi + 0.5, pitch = 0.12, distance = 1.9 * top })
 end
 
 ---@param state table
@@ -170,7 +180,7 @@ function scene.update(state)
   end
   if solver ~= state.solver or limits ~= state.limits or input.pressed "next_style" then
     state.style = input.pressed "next_style" and state.style % #choices + 1 or state.style
-    state.solver, state.limits, state.seconds, state.is_shown = solver, limits, nil, false
+    state.solver, state.limits, state.is_shown, state.loose = solver, limits, false, { table.unpack(LOOSE) }
     state.solvers = prepare(state)
   end
   drag(state)
@@ -184,7 +194,7 @@ function scene.update(state)
   state.eased = sinew.mix(state.eased, state.solved, state.solver == "style" and 0.35 or 1)
   state.pose:set(state.eased)
   for index, limb in ipairs(LIMBS) do
-    if state.is_shown or is_loose(state, index) then
+    if is_loose(state, index) then
       state.targets[index] = state.pose:position(limb.joint)
     end
   end
@@ -194,9 +204,7 @@ end
 function scene.draw(state)
   for index, target in ipairs(state.targets) do
     local joint = state.solved:position(LIMBS[index].joint)
-    local color = (state.is_shown or is_loose(state, index)) and "white"
-      or joint:distance(target) < 0.001 and "green"
-      or "red"
+    local color = is_loose(state, index) and "white" or joint:distance(target) < 0.001 and "green" or "red"
     joint = color == "white" and target or joint
     draw.sphere(target, (index == state.hovered and 0.024 or 0.018) * height, { color = color, on_top = true })
     draw.line(joint, target, { color = "red", on_top = true })

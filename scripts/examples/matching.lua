@@ -31,7 +31,7 @@ end
 local matching = sinew.matching {
   takes = takes,
   learned = learned,
-  features = {
+  features = takes and { -- a learned model brings its own
     { path = { 0.3, 0.6, 1 }, weight = slider "path" },
     { heading = { 0.3, 0.6, 1 }, weight = slider "heading" },
     { position = "left_foot", weight = slider "feet" },

@@ -283,7 +283,11 @@ local writers = {
 ---@param verb string
 ---@return string
 local function unknown_format(path, handlers, verb)
-  local extension = locations.extension(path)
+  local extension, trained = locations.extension(path), verb == "read" and core.trained_kind(path)
+  if trained then
+    local loader = trained == "style" and "load_style" or "load_learned"
+    return ("%s: it is a trained model, which has no clips; sinew.%s loads it"):format(path, loader)
+  end
   local known = "." .. table.concat(check.sorted_keys(handlers), ", .")
   local what = extension == "" and "a file with no extension" or ("a .%s file"):format(extension)
   return ("%s: cannot %s %s; Sinew can %s %s"):format(path, verb, what, verb, known)

@@ -33,6 +33,7 @@ end
 function runners.sh(folder, code)
   for line in code:gmatch "[^\n]+" do
     line = line:gsub("^build/sinew run", "%0 --headless --seconds 0.5"):gsub("^build/sinew view", "%0 --headless")
+    line = line:gsub("^build/sinew train", "%0 --effort 0.002")
     line = line:gsub("(%-%-seconds 0.5)(.*%-%-seconds)", "%2")
     if not line:find "^make" and not (sanitized and (line:find "lua5.4" or line:find "busted")) then
       shell(folder, (line:gsub("(.* )%-%-headless (.*%-%-headless)", "%1%2")))

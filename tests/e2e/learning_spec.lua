@@ -39,6 +39,11 @@ describe("sinew train", function()
       support.near(rows[57][3], rows[58][3], 1e-4)
     end
     below(moved, 0.05)
+    support.write(
+      folder .. "/in.txt",
+      support.read(folder .. "/in.txt") .. "1.1 drag 0\n1.2 next_style 1\n1.3 limits 1\n"
+    )
+    example("ik", { "--input", folder .. "/in.txt", "--seconds", 1.5 }, "--style", folder .. "/a.style")
     local hand = example("ik", { "--seconds", 1 }, "--style", folder .. "/a.style").RightHand
     support.near(0.62 * 1.79, hand[60][2], 0.01) -- where the example's ball starts
   end)
@@ -49,8 +54,9 @@ describe("sinew train", function()
       { 2, "missing option '-o'" },
       { 1, "another kind of file", "-o", "walk.bvh" },
       { 1, "left nothing", "-o", "a.model", "--only", "none" },
-      { 1, "are for a --style", "-o", "a.model", "--poses", "9" },
-      { 1, "effort must be", "-o", "a.model", "--effort", "0" },
+      { 2, "are for a --style", "-o", "a.model", "--poses", "9" },
+      { 1, "no locomotion", "-o", "a.model", "--only", "vault" },
+      { 2, "effort must be", "-o", "a.model", "--effort", "0" },
     } do
       local result = program.run { folder = folder, "train", "mannequin", table.unpack(case, 3) }
       assert.equal(case[1], result.status, result.errors)

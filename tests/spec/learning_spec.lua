@@ -74,6 +74,12 @@ describe("a tiny learned model", function()
     end
   end)
 
+  it_with_corpus("learns the body of a rig that has controls beside it", function()
+    local model = sinew.load(support.corpus .. "/characters/kenney_character.fbx")
+    local _, report = sinew.train(takes, { model = model, effort = 0.01, width = 16 })
+    below(0.02 * model.skeleton.height, report.error)
+  end)
+
   it("is the same from the same seed, and from no other", function()
     local function train(seed)
       return bytes_of(sinew.train(takes, { effort = 0.002, width = 8, seed = seed }))
@@ -162,6 +168,15 @@ describe("a style", function()
     below(1.45, poses[120]:position("head").y)
     for joint = 1, mannequin.skeleton.joint_count do
       near(poses[119]:position(joint), poses[120]:position(joint), 0.003)
+    end
+  end)
+
+  it("keeps its feet down for a hand near the floor, and meets a goal that is far away", function()
+    for _, goal in ipairs { { -0.25, 0.1, 0.3 }, { -0.25, 1, 3 } } do
+      local solver, pose = reach(mannequin.skeleton, style), standing:copy()
+      solver:set_goal(1, sinew.vec3(goal))
+      assert.is_true((solver:solve(pose)))
+      below(0.2, math.min(pose:position("left_foot").y, pose:position("right_foot").y))
     end
   end)
 

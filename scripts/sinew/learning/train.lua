@@ -97,16 +97,16 @@ function train.matching(set, options)
   options = check.fields(options or {}, FIELDS, "train")
   local body = options.model or check.is(set, "takes", "train").model
   if not options.features and not body.skeleton.humanoid then
-    check.fail "train: the default features are a humanoid's feet and hips; for this skeleton, give `features`"
+    check.fail "train: the default features are a humanoid's; for this skeleton, call sinew.train with `features`"
   end
   snapshot.check(options.plot)
   local groups, weights = features.compile(options.features or features.DEFAULT), {}
   for _, group in ipairs(groups) do
-    if group.wanted or type(group.weight) ~= "number" then
-      check.fail(
-        "train: feature '%s' cannot be learned: its weight must be a number, and it can have no 'wanted'",
-        group.name
-      )
+    local fault = group.kind == "curve" and "it is a curve"
+      or group.wanted and "it has a 'wanted'"
+      or type(group.weight) ~= "number" and "its weight is not a number"
+    if fault then
+      check.fail("train: feature '%s' cannot be learned, as %s", group.name, fault)
     end
     for _ = 1, type(group.subject) == "table" and #group.subject or 1 do
       weights[#weights + 1] = group.weight
