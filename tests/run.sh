@@ -10,6 +10,7 @@ export SINEW_CORPUS=$(realpath -m "${SINEW_CORPUS:-../shared/corpus}")
 export LUA_PATH="$PWD/scripts/?.lua;$PWD/scripts/?/init.lua;$PWD/tests/?.lua;;"
 export LUA_CPATH="$build/lua/?.so;;"
 export SINEW_TEST_COUNTS=$build/tests/counts
+export OPENBLAS_NUM_THREADS=1 # its threads spin, and files already run side by side
 unset DISPLAY WAYLAND_DISPLAY SINEW_SCALE
 mkdir -p "$build/tests"
 : >"$SINEW_TEST_COUNTS"

@@ -31,6 +31,13 @@ void sn_style_predict(const sn_style *style, const float *latent, bool with_slop
 /* Fills its worlds. */
 bool sn_style_finish(sn_style *style, sn_error *error);
 
+/* ---- style_standing.c ---- */
+
+bool sn_has_lone_goal(const sn_ik *ik, const sn_ik_goal *goals);
+/* The root's place, moved over the ground until that goal is within an arm's length. */
+vec3s sn_within_reach(const sn_ik *ik, const sn_ik_goal *goals, vec3s root);
+bool sn_set_down(sn_ik *ik);
+
 /* ---- style_solve.c ---- */
 
 void sn_solve_with_style(sn_ik *ik, sn_pose *pose, const sn_ik_goal *goals, float weight);

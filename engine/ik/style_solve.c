@@ -11,7 +11,6 @@
 #define EAGERNESS 1.5f      /* turns alone would creep */
 #define LONGEST_MOVE 0.5f   /* widths of the kernel */
 #define LONGEST_DRIFT 0.02f /* the same, going on from the last solve */
-#define EASY_REACH 0.4f /* heights over the ground, beyond which a standing body is moved toward its goal */
 #define LEAST_GAIN 0.01
 #define LOYALTY 12.0 /* by which another start must be likelier than the last solve's */
 
@@ -210,54 +209,11 @@ static void hand_over(const sn_ik *ik, sn_pose *pose, float weight) {
   sn_pose_set_world_rotation(pose, root, sn_quat_slerp(from.rotation, to.rotation, weight));
 }
 
-/* The height of the lowest joint in a skeleton's T-pose. */
-static float sole_level(const sn_skeleton *skeleton) {
-  float level = INFINITY;
-  for (int j = sn_skeleton_root(skeleton); j < skeleton->joint_count; j++)
-    level = fminf(level, skeleton->t_world[j].position.y);
-  return level;
-}
-
-/* Fitting may have tilted a standing body off the floor, or into it. Its hips and legs are what it rests on.
- * False if they already did. */
-static bool set_down(sn_ik *ik) {
-  const sn_skeleton *skeleton = ik->skeleton;
-  sn_transform worlds[skeleton->joint_count];
-  sn_pose_world_all(ik->styled, worlds);
-  float sole = sole_level(skeleton) - 0.015f * skeleton->height, gap = INFINITY,
-        waist = skeleton->t_world[ik->setup.root].position.y;
-  for (int j = ik->setup.root; j < skeleton->joint_count; j++)
-    if (sn_skeleton_descends(skeleton, j, ik->setup.root) && skeleton->t_world[j].position.y <= waist)
-      gap = fminf(gap, worlds[j].position.y -
-                           fminf(skeleton->t_world[j].position.y - sole, 0.04f * skeleton->height));
-  if (!(fabsf(gap) > 0.001f * skeleton->height)) return false;
-  sn_pose_set_world_position(ik->styled, ik->setup.root,
-                             v3_step(worlds[ik->setup.root].position, v3_axis(1), -gap));
-  return true;
-}
-
-/* A free root would carry any pose at all to one goal, unless that is a goal which the body rests on. */
-static bool has_lone_goal(const sn_ik *ik, const sn_ik_goal *goals) {
-  const sn_transform *rest = ik->skeleton->t_world;
-  int count = 0;
-  for (int n = 0; n < ik->setup.goal_count; n++) {
-    int joint = ik->goal_joints[n];
-    bool bears = joint == ik->setup.root ||
-                 rest[joint].position.y < (rest[ik->setup.root].position.y + sole_level(ik->skeleton)) / 2;
-    count += goals[n].position_weight > 0 ? 1 + bears : 0;
-  }
-  return count <= 1;
-}
-
 void sn_solve_with_style(sn_ik *ik, sn_pose *pose, const sn_ik_goal *goals, float weight) {
   attempt given = {.yaw = sn_pose_facing(pose).yaw, .root = sn_world_position(pose, ik->setup.root)};
-  given.stands = ik->setup.free_root && has_lone_goal(ik, goals);
+  given.stands = ik->setup.free_root && sn_has_lone_goal(ik, goals);
   ik->setup.free_root &= !given.stands;
-  for (int n = 0; given.stands && n < ik->setup.goal_count; n++) {
-    vec3s away = v3_flat(v3_sub(goals[n].position, given.root));
-    float beyond = v3_length(away) - EASY_REACH * ik->skeleton->height;
-    if (goals[n].position_weight > 0 && beyond > 0) given.root = v3_step(given.root, v3_unit(away), beyond);
-  }
+  if (given.stands) given.root = sn_within_reach(ik, goals, given.root);
   attempt fresh = nearest_known(ik, goals, &given), last = fresh;
   ik->iterations = 0;
   if (ik->has_latent) {
@@ -273,7 +229,7 @@ void sn_solve_with_style(sn_ik *ik, sn_pose *pose, const sn_ik_goal *goals, floa
   sn_pose_copy(ik->reference, ik->styled);
   for (int n = 0; n < SETTLINGS; n++) {
     descend(ik, ik->styled, goals, 3 * ROUND_ITERATIONS);
-    if (!given.stands || n + 1 == SETTLINGS || !set_down(ik)) break;
+    if (!given.stands || n + 1 == SETTLINGS || !sn_set_down(ik)) break;
   }
   ik->setup.free_root |= given.stands;
   if (given.stands && !ik->met) descend(ik, ik->styled, goals, 12 * ROUND_ITERATIONS);
