@@ -64,7 +64,7 @@ buildoptions { "-O3", "-fno-semantic-interposition" }
 
 only_for "sanitize"
 local sanitizers = "-fsanitize=address,undefined,float-cast-overflow"
-buildoptions { "-O1", sanitizers, "-fno-sanitize-recover=all", "-fno-omit-frame-pointer" }
+buildoptions { "-O1", "-g1", sanitizers, "-fno-sanitize-recover=all", "-fno-omit-frame-pointer" }
 linkoptions { sanitizers }
 
 c_project("libsinew", "StaticLib")

@@ -57,8 +57,9 @@ describe("the corpus's characters", function()
   end)
 
   it_with_corpus("take walks with their limbs in line and their feet planted", function()
-    local report = program.python("tests/support/check_retargeting.py", program.path, support.corpus, support.folder())
-    assert.matches("20 pairs, 0 faults", report)
+    local words = { "tests/support/check_retargeting.py", program.path, support.corpus, support.folder() }
+    words[5] = program.is_sanitized and "dialects/walk_24fps.bvh" or nil -- one walk goes through the same code
+    assert.matches(("%d pairs, 0 faults"):format(words[5] and 5 or 20), program.python(table.unpack(words)))
   end)
 
   it_with_corpus("run and leap in the playground on their own clips, which play in place", function()

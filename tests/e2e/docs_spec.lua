@@ -4,15 +4,20 @@ local program = require "support.program"
 local support = require "support.init"
 
 local build = program.path:match "^(.*)/"
-local sanitized = build:find "sanitize$"
+local sanitized = program.is_sanitized
+
+local takes = support.folder()
+for file, clip in pairs { stand = "idle", walk = "walk", run = "run" } do
+  program.succeed { folder = takes, "convert", "mannequin#" .. clip, file .. ".bvh" }
+end
 
 local function checkout()
   local folder = support.folder()
   for _, name in ipairs { "build", "scripts", "engine" } do
     lfs.link(name == "build" and build or support.root .. "/" .. name, folder .. "/" .. name, true)
   end
-  for file, clip in pairs { stand = "idle", walk = "walk", run = "run" } do
-    program.succeed { folder = folder, "convert", "mannequin#" .. clip, file .. ".bvh" }
+  for _, name in ipairs { "/stand.bvh", "/walk.bvh", "/run.bvh" } do
+    support.write(folder .. name, support.read(takes .. name))
   end
   return folder
 end
@@ -27,7 +32,7 @@ function runners.lua(folder, code)
   local name = code:match "^%-%- (%S+%.lua)\n" or "sample.lua"
   support.write(folder .. "/" .. name, code)
   local picture = code:find "draw" and "--screenshot a.png --size 160x90" or ""
-  shell(folder, ("build/sinew run %s --headless --seconds 6 %s"):format(name, picture))
+  shell(folder, ("build/sinew run %s --headless --seconds %d %s"):format(name, sanitized and 2 or 6, picture))
 end
 
 function runners.sh(folder, code)

@@ -3,7 +3,7 @@ local program = require "support.program"
 local support = require "support.init"
 
 local build = program.path:match "^(.*)/"
-local sanitized = build:find "sanitize$"
+local sanitized = program.is_sanitized
 local STOCK_LUA = sanitized and "LD_PRELOAD=$(gcc -print-file-name=libasan.so)" or ""
 
 -- Makes a project with an installed program, runs it from somewhere else, and runs its spec.

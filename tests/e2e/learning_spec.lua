@@ -4,7 +4,7 @@ local program = require "support.program"
 local support = require "support.init"
 
 local below, it_with_corpus = support.below, support.with_corpus(it, pending)
-local sanitized = program.path:find "/sanitize/"
+local sanitized = program.is_sanitized
 
 local function example(name, options, ...)
   local path = support.folder() .. "/trace.csv"

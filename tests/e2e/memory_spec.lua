@@ -2,7 +2,7 @@ local program = require "support.program"
 local support = require "support.init"
 
 -- The sanitizer holds freed memory back, and looks for leaks itself; a shorter run will do there.
-local sanitized = program.path:find "/sanitize/"
+local sanitized = program.is_sanitized
 
 local MEASURE = [[
 local function measure()

@@ -7,7 +7,7 @@ local support = require "support.init"
 
 local below, it_with_corpus = support.below, support.with_corpus(it, pending)
 local ACCAD, INPUTS = support.corpus .. "/mocap/accad", support.corpus .. "/../inputs/"
-local sanitized = program.path:find "/sanitize/"
+local sanitized = program.is_sanitized
 
 local function cmu_16()
   local folder = support.folder()

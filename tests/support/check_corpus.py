@@ -1,6 +1,8 @@
 """Converts each BVH file of the corpus both ways and judges the results with the corpus's own checker.
 
-check_corpus.py SINEW CORPUS SCRATCH_FOLDER
+check_corpus.py SINEW CORPUS SCRATCH_FOLDER STRIDE
+
+Of files other than the dialects, it takes one in every STRIDE.
 """
 import subprocess
 import sys
@@ -51,7 +53,9 @@ def check(path):
 
 
 with ProcessPoolExecutor(2) as pool:
-    results = list(pool.map(check, sorted(corpus.rglob("*.bvh"))))
+    paths = [path for index, path in enumerate(sorted(corpus.rglob("*.bvh")))
+             if index % int(sys.argv[4]) == 0 or path.parent.name == "dialects"]
+    results = list(pool.map(check, paths))
 all_faults = [fault for _, faults in results for fault in faults]
 print(f"{len(results)} files, {len(all_faults)} faults, at most {max(worst for worst, _ in results):.4f} % apart")
 print(*all_faults, sep="\n")

@@ -1,5 +1,5 @@
 -- Damaging markers on purpose, and writing them as files.
-local sinew = require "sinew"
+-- Sinew is required only where it is used, as tests of the program may not be able to load it.
 
 local markers = {}
 
@@ -18,7 +18,7 @@ end
 function markers.changed(given, change, labels)
   local frames = markers.frames(given)
   change(frames)
-  return sinew.markers { labels = labels or given.labels, rate = given.rate, frames = frames }
+  return require("sinew").markers { labels = labels or given.labels, rate = given.rate, frames = frames }
 end
 
 -- The markers of a set's plain list, worn by the mannequin through a clip.
@@ -42,7 +42,7 @@ function markers.worn(set, clip, size)
       frames[frame][index] = pose:to_world(places[label][1], { table.unpack(places[label], 2) }) * (size or 1)
     end
   end
-  return sinew.markers { labels = labels, rate = 60, frames = frames }
+  return require("sinew").markers { labels = labels, rate = 60, frames = frames }
 end
 
 -- Cuts half a second out of every marker, a few at a time. Returns the mean metres by which the repair misses, and

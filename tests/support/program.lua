@@ -6,6 +6,7 @@ local support = require "support.init"
 local program = {}
 
 program.path = os.getenv "SINEW" or support.root .. "/build/sinew"
+program.is_sanitized = program.path:find "/sanitize/" ~= nil
 program.playground = support.root .. "/scripts/examples/playground.lua"
 program.tools = support.corpus .. "/../tools"
 
