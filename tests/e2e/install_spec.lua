@@ -73,7 +73,7 @@ describe("an install that has been moved", function()
 end)
 
 describe("the Debian package", function()
-  it("unpacks to a program that makes a working project", function()
+  support.in_release(it)("unpacks to a program that makes a working project", function()
     local folder = support.folder()
     program.succeed { program = "tools/deb.sh", build, folder }
     local package = support.list(folder, "%.deb$")[1]

@@ -4,7 +4,7 @@ local program = require "support.program"
 local support = require "support.init"
 
 local below, it_with_corpus = support.below, support.with_corpus(it, pending)
-local sanitized = program.is_sanitized
+local it_in_release = support.in_release(it_with_corpus)
 
 local function example(name, options, ...)
   local path = support.folder() .. "/trace.csv"
@@ -65,23 +65,19 @@ describe("sinew train", function()
     assert.same({}, support.list(folder))
   end)
 
-  -- Under the sanitizer, the small models go through the same code. A tenth of the effort keeps this short, and
-  -- `make bench` measures the whole.
-  if not sanitized then
-    it_with_corpus("makes a model of ACCAD that is small, close, and steers as plain matching does", function()
-      local model = support.folder() .. "/a.model"
-      local said = program.succeed({ "train", support.corpus .. "/mocap/accad", "-o", model, "--effort", "0.1" }).output
-      below(2, tonumber(said:match "and (%S+) cm on frames"))
-      below(tonumber(said:match "in place of (%S+) MB") * 1e6 / 8, #support.read(model))
-      local joints, path =
-        example("matching", { "--input", support.corpus .. "/../inputs/walk.txt" }, "--learned", model)
-      for time, heading in pairs { [1] = 0, [5] = 90, [8] = -90 } do
-        local from, to = joints.Hips[60 * time + 73], joints.Hips[60 * time + 91]
-        support.near(heading, math.deg(math.atan(to[1] - from[1], to[3] - from[3])), 20)
-      end
-      local quality = program.quality(path)
-      below(7, quality.slide_cm_s)
-      below(150, quality.pop_m_s2)
-    end)
-  end
+  -- A tenth of the effort keeps this short, and `make bench` measures the whole.
+  it_in_release("makes a model of ACCAD that is small, close, and steers as plain matching does", function()
+    local model = support.folder() .. "/a.model"
+    local said = program.succeed({ "train", support.corpus .. "/mocap/accad", "-o", model, "--effort", "0.1" }).output
+    below(2, tonumber(said:match "and (%S+) cm on frames"))
+    below(tonumber(said:match "in place of (%S+) MB") * 1e6 / 8, #support.read(model))
+    local joints, path = example("matching", { "--input", support.corpus .. "/../inputs/walk.txt" }, "--learned", model)
+    for time, heading in pairs { [1] = 0, [5] = 90, [8] = -90 } do
+      local from, to = joints.Hips[60 * time + 73], joints.Hips[60 * time + 91]
+      support.near(heading, math.deg(math.atan(to[1] - from[1], to[3] - from[3])), 20)
+    end
+    local quality = program.quality(path)
+    below(7, quality.slide_cm_s)
+    below(150, quality.pop_m_s2)
+  end)
 end)

@@ -4,6 +4,7 @@ local program = require "support.program"
 local support = require "support.init"
 
 local it_with_corpus = support.with_corpus(it, pending)
+local it_in_release = support.in_release(it_with_corpus)
 
 describe("sinew rig", function()
   it("writes a model that plays a clip at once, and its picture", function()
@@ -20,7 +21,7 @@ describe("sinew rig", function()
     assert.equal(2, program.run({ "rig", "mannequin", "a.glb", "--pin", "Hips=1", folder = folder }).status)
   end)
 
-  it_with_corpus("happens on the fly in the playground", function()
+  it_in_release("happens on the fly in the playground", function()
     local trace = support.folder() .. "/a.csv"
     local mesh = support.corpus .. "/meshes/smpl_man.obj"
     program.succeed {

@@ -4,6 +4,7 @@ local support = require "support.init"
 
 local near, fails, below = support.near, support.fails, support.below
 local it_with_corpus = support.with_corpus(it, pending)
+local it_in_release = support.in_release(it_with_corpus)
 local whole = sinew.load "mannequin"
 local mannequin = sinew.model { skeleton = whole.skeleton, meshes = whole:simplified(0.025).meshes }
 local t_pose = mannequin.skeleton:t_pose()
@@ -73,7 +74,7 @@ describe("rigging", function()
   end)
 
   for _, name in ipairs { "smpl_woman", "makehuman_male1591" } do
-    it_with_corpus("makes a humanoid of " .. name .. ", whose legs keep their own skin", function()
+    it_in_release("makes a humanoid of " .. name .. ", whose legs keep their own skin", function()
       local rigged, warnings = sinew.rig(("%s/meshes/%s.obj"):format(support.corpus, name))
       assert.same({}, warnings)
       rigging.check_weights(rigged)
@@ -81,7 +82,7 @@ describe("rigging", function()
   end
 
   for _, name in ipairs { "AnimationLibrary_Godot_Standard.gltf", "pab_arnaud.fbx" } do
-    it_with_corpus("puts the joints of " .. name .. " within 4 % of the artist's", function()
+    it_in_release("puts the joints of " .. name .. " within 4 % of the artist's", function()
       local model = sinew.load(support.corpus .. "/characters/" .. name)
       local pose = model.skeleton:t_pose()
       local rigged = sinew.rig(rigging.stripped(model, pose))
@@ -90,7 +91,7 @@ describe("rigging", function()
     end)
   end
 
-  it_with_corpus("keeps the arms of a cartoon out of its helmet", function()
+  it_in_release("keeps the arms of a cartoon out of its helmet", function()
     local knight, parts = sinew.load(support.corpus .. "/characters/Knight.glb"), {}
     for _, mesh in ipairs(knight.meshes) do
       parts[#parts + 1] = mesh.name:find "^Knight" and mesh or nil

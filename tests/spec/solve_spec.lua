@@ -5,6 +5,7 @@ local support = require "support.init"
 
 local near, fails, below = support.near, support.fails, support.below
 local it_with_corpus = support.with_corpus(it, pending)
+local it_in_release = support.in_release(it_with_corpus)
 local mannequin = sinew.load "mannequin"
 local walk = mannequin.clips.walk:trim(0, 0.3)
 
@@ -66,7 +67,7 @@ describe("solving", function()
     fails("no markers in it", sinew.solve, "mannequin")
   end)
 
-  it_with_corpus("puts the limbs of 02_01 within 3 cm of CMU's own solution", function()
+  it_in_release("puts the limbs of 02_01 within 3 cm of CMU's own solution", function()
     local ours = sinew.solve(support.corpus .. "/markers/02_01.c3d").clips[1]
     local theirs, sum, count = sinew.load(support.corpus .. "/markers/02_01.amc").clips[1]:turn(math.pi / 2), 0, 0
     for time = 0, ours.duration, 0.05 do
@@ -109,7 +110,7 @@ describe("trackers", function()
     fails("did you mean 'left_hand'", sinew.step)
   end)
 
-  it_with_corpus("give a body within 5 cm from six, and 12 cm from three, on takes that are kept out", function()
+  it_in_release("give a body within 5 cm from six, and 12 cm from three, on takes that are kept out", function()
     local all, held, names = sinew.takes(support.corpus .. "/mocap/accad"), {}, {}
     for index = 4, #all, 10 do
       names[#names + 1] = all[index].name

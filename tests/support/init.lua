@@ -66,6 +66,11 @@ function support.with_corpus(it, pending)
   end
 end
 
+-- For a slow test of how good a result is, whose code other tests take through the sanitizer.
+function support.in_release(it)
+  return (os.getenv "SINEW" or ""):find "/sanitize/" and function() end or it
+end
+
 function support.near(expected, actual, tolerance)
   local gap = type(actual) == "number" and math.abs(actual - expected)
     or getmetatable(actual) == "quat" and actual:angle_to(expected)
